@@ -1,0 +1,46 @@
+# bluelight_component(NAME [USES components...] [LIBRARIES targets...] [TEST_LIBRARIES targets...])
+#
+# Makes the library bluelight_NAME from src/NAME and the program NAME_tests from tests/NAME.
+# An include of a component that USES does not reach stops the build, so includes point one way.
+function(bluelight_component name)
+  cmake_parse_arguments(ARG "" "" "USES;LIBRARIES;TEST_LIBRARIES" ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*.cpp)
+  file(GLOB_RECURSE headers ${CMAKE_CURRENT_SOURCE_DIR}/*.hpp)
+  bluelight_check_includes(${name} "${ARG_USES}" ${sources} ${headers})
+
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  list(TRANSFORM ARG_USES PREPEND bluelight_)
+  add_library(bluelight_${name} STATIC ${sources} ${headers})
+  set_target_properties(bluelight_${name} PROPERTIES LINKER_LANGUAGE CXX)
+  target_include_directories(bluelight_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src)
+  target_link_libraries(bluelight_${name} PUBLIC ${ARG_USES} ${ARG_LIBRARIES})
+
+  file(GLOB tests CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${name}/*.cpp)
+  if(BLUELIGHT_TESTS AND tests)
+    add_executable(${name}_tests ${tests})
+    target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+    # Optimising test bodies doubles their build time and gains nothing.
+    target_compile_options(${name}_tests PRIVATE -O0)
+    target_link_libraries(${name}_tests PRIVATE bluelight_${name} GTest::gmock_main ${ARG_TEST_LIBRARIES})
+    add_test(NAME ${name} COMMAND ${name}_tests --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  endif()
+endfunction()
+
+function(bluelight_check_includes name uses)
+  set(reachable ${name})
+  foreach(used IN LISTS uses)
+    get_property(inherited GLOBAL PROPERTY bluelight_reachable_${used})
+    list(APPEND reachable ${inherited})
+  endforeach()
+  list(REMOVE_DUPLICATES reachable)
+  set_property(GLOBAL PROPERTY bluelight_reachable_${name} ${reachable})
+
+  foreach(file IN LISTS ARGN)
+    file(STRINGS ${file} includes REGEX "^#include \"[a-z]+/")
+    list(TRANSFORM includes REPLACE "^#include \"([a-z]+)/.*" "\\1")
+    list(REMOVE_ITEM includes ${reachable})
+    if(includes)
+      message(FATAL_ERROR "${file} includes from ${includes}, which ${name} may not use")
+    endif()
+  endforeach()
+endfunction()

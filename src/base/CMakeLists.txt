@@ -1,0 +1,1 @@
+bluelight_component(base LIBRARIES fmt::fmt tl::expected Boost::headers)
