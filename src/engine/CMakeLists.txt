@@ -1,0 +1,1 @@
+bluelight_component(engine USES directory policy TEST_LIBRARIES rapidcheck)

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/imsi.hpp"
+#include "base/time.hpp"
+#include "policy/apn.hpp"
+#include "policy/application.hpp"
+#include "policy/attributes.hpp"
+#include "policy/plan.hpp"
+
+namespace bluelight {
+
+/// What the first matching priority rule gives.
+struct Priority {
+  std::string rule;  ///< Its name.
+  Arp arp;
+  std::optional<CategoryIndex> category;  ///< Counts the call here and not in its device's category.
+  std::optional<Qci> qci;                 ///< For audio and video, in place of the application's or level's.
+  std::optional<Bitrate> maximum;         ///< A cap on each medium.
+  std::optional<int> access_class;        ///< Advice for the SIM and the radio network: 0 to 15.
+  Charging charging;                      ///< Goes before the application's.
+};
+
+enum class Accounting : std::uint8_t { nominal, granted };
+constexpr auto names_of(Accounting /*tag*/) { return names("nominal", "granted"); }
+
+/// Which call goes first among those of one priority.
+enum class VictimOrder : std::uint8_t { oldest, newest, largest };
+constexpr auto names_of(VictimOrder /*tag*/) { return names("oldest", "newest", "largest"); }
+
+/// A stage falls once the emergency load has stayed `margin` (of the threshold) below it for `dwell`.
+struct Hysteresis {
+  Share margin;
+  Duration dwell{};
+};
+
+enum class HoldingAction : std::uint8_t { notify, demote, release };
+constexpr auto names_of(HoldingAction /*tag*/) { return names("notify", "demote", "release"); }
+
+struct HoldingLimit {
+  StageIndex from_stage = 0;
+  std::optional<CategoryIndex> category;  ///< Without it, any.
+  std::string service;  ///< Such as "sos.ambulance", which covers those below it; empty: any.
+  Duration limit{};
+  HoldingAction action = HoldingAction::notify;
+};
+
+/// Devices that the directory need not list one by one.
+struct ImsiRange {
+  Imsi first;
+  Imsi last;
+  std::optional<CategoryIndex> category;
+  std::vector<ApnProfile> apns;
+};
+
+class PriorityRules;
+
+/// A validated policy. It never changes once loaded, so any thread may read it.
+struct Policy {
+  std::string name;
+  Plan plan;
+  std::vector<PoolSpec> pools;  ///< The first is the whole network, "default".
+  Accounting accounting = Accounting::nominal;
+  bool borrowing = false;
+  Hysteresis hysteresis;
+  VictimOrder victim_order = VictimOrder::oldest;
+  std::vector<HoldingLimit> holding_limits;
+  Share congested_above;  ///< Holding limits act only in a pool that is at least this full.
+
+  std::shared_ptr<const PriorityRules> priority_rules;
+  std::vector<Application> applications;
+
+  CategoryIndex default_category = 0;
+  bool refuse_unknown_devices =
+      false;  ///< Those in neither the directory nor a range; never on an emergency APN.
+  std::vector<ImsiRange> imsi_ranges;
+  std::vector<ApnProfile> apns;
+  Qci default_qci;                           ///< For the default bearer, where no profile sets one.
+  Rates default_ambr;                        ///< Where neither a profile nor the category sets one.
+  std::vector<std::string> emergency_apns;   ///< Lower case.
+  std::vector<std::string> signalling_apns;  ///< Lower case.
+  Duration callback_window{};  ///< How long after an emergency call its connection takes a call back.
+  Duration retry_interval{};   ///< What a caller refused for lack of capacity is told to wait.
+
+  /// The first rule that matches. The last rule matches everything.
+  [[nodiscard]] const Priority& priority_for(const Attributes& attributes) const;
+  /// The shortest limit that applies, or null.
+  [[nodiscard]] const HoldingLimit* holding_limit(StageIndex stage, CategoryIndex category,
+                                                  std::string_view service) const;
+  [[nodiscard]] const Application* find_application(std::string_view id) const;
+  [[nodiscard]] const ImsiRange* find_range(Imsi imsi) const;
+};
+
+}  // namespace bluelight
