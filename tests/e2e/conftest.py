@@ -1,0 +1,40 @@
+import contextlib
+
+import pytest
+
+pytest.register_assert_rewrite("harness")
+
+from harness.daemon import Daemon  # noqa: E402
+from harness.lab import Lab  # noqa: E402
+
+
+@pytest.fixture
+def start_lab(tmp_path):
+    """Starts a daemon with the options of `Daemon`. The test fails if it crashes or a peer notes a fault."""
+    labs = []
+    with contextlib.ExitStack() as cleanup:
+        def start(**options):
+            lab = Lab(Daemon(tmp_path / f"daemon{len(labs)}", **options))
+            labs.append(lab)
+            cleanup.callback(lab.close)
+            lab.daemon.start()
+            return lab
+
+        yield start
+
+
+@pytest.fixture
+def lab(start_lab):
+    """A daemon with the default policy."""
+    return start_lab()
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
+    """Shows, with a failure, the end of each log in the test's folder."""
+    report = (yield).get_result()
+    folder = (item.funcargs or {}).get("tmp_path")
+    if report.failed and folder:
+        for log in sorted(folder.rglob("*.log")):
+            lines = log.read_text(errors="replace").splitlines()
+            report.sections.append((str(log), "\n".join(lines[-40:])))
