@@ -1,0 +1,1 @@
+bluelight_component(runtime USES store LIBRARIES spdlog::spdlog)

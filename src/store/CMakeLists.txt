@@ -1,0 +1,2 @@
+find_package(OpenSSL REQUIRED)
+bluelight_component(store USES engine LIBRARIES Boost::json OpenSSL::Crypto)
