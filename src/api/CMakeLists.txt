@@ -1,0 +1,1 @@
+bluelight_component(api USES http engine LIBRARIES Boost::json spdlog::spdlog)
