@@ -1,1 +1,1 @@
-bluelight_component(api USES http engine LIBRARIES Boost::json spdlog::spdlog)
+bluelight_component(api USES http runtime diameter LIBRARIES Boost::json spdlog::spdlog)

@@ -1,18 +1,14 @@
 #pragma once
 
-#include <cstdint>
 #include <initializer_list>
 #include <string>
 #include <string_view>
 
-#include "base/names.hpp"
+#include "store/token.hpp"
 
 namespace bluelight::api {
 
-enum class Role : std::uint8_t { admin, agency_admin, dispatcher, responder, application, viewer };
-constexpr auto names_of(Role /*tag*/) {
-  return names("admin", "agency-admin", "dispatcher", "responder", "application", "viewer");
-}
+using store::Role;
 
 class Roles {
  public:

@@ -25,7 +25,7 @@ struct Request {
   json::value document;     ///< The body, on a route that takes JSON; {} where none was sent.
   Caller caller;
   Time now;
-  Duration wait{};  ///< From `?wait=`.
+  Duration wait{};                 ///< From `?wait=`.
   const Engine* engine = nullptr;  ///< Only for the engine's thread, as is directory().
 
   [[nodiscard]] const Directory& directory() const { return engine->directory(); }
@@ -42,10 +42,12 @@ struct Request {
 std::optional<std::int64_t> parse_integer(std::string_view text);
 Expected<Imsi, Problem> parse_imsi(std::string_view text, std::string_view field = "imsi");
 
-/// One page of a list, as `?limit=` and `?cursor=` ask. Walk the list from after cursor(), and offer each key:
+/// One page of a list, as `?limit=` and `?cursor=` ask. Walk the list from after cursor(), and offer each
+/// key:
 ///
 ///   Page page(request);
-///   for (auto* user = user_after(page.cursor()); user && page.reach(user->id); user = user_after(user->id)) {
+///   for (auto* user = user_after(page.cursor()); user && page.reach(user->id); user = user_after(user->id))
+///   {
 ///     if (visible(*user)) page.add(show(*user));
 ///   }
 ///   return page.finish();

@@ -98,7 +98,8 @@ Fault conform_bounds(double amount, const Schema& schema, const std::string& fie
 
 Fault conform_text(const json::value& value, const Schema& schema, const std::string& field) {
   const json::string* text = value.if_string();
-  if (!schema.choices.empty() && (!text || std::ranges::count(schema.choices, std::string_view(*text)) == 0)) {
+  if (!schema.choices.empty() &&
+      (!text || std::ranges::count(schema.choices, std::string_view(*text)) == 0)) {
     return fault_at(field, fmt::format("must be one of {}", fmt::join(schema.choices, ", ")));
   }
   if (!text) return fault_at(field, "must be a string");
