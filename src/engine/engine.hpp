@@ -15,7 +15,7 @@
 namespace bluelight {
 
 namespace engine {
-struct Parts;
+struct World;
 }
 
 /// Every decision, and no I/O. One thread owns it.
@@ -124,7 +124,7 @@ class Engine {
   [[nodiscard]] Totals totals() const;
 
  private:
-  std::unique_ptr<engine::Parts> parts_;
+  std::unique_ptr<engine::World> world_;
 };
 
 }  // namespace bluelight

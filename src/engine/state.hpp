@@ -57,7 +57,8 @@ struct Rule {
   bool in_doubt = false;               ///< An install or a change went out, and no answer has come.
   bool confirmed = false;              ///< The gateway has reported its bearer.
   bool suspended = false;              ///< The gateway has lost its bearer for now.
-  bool nudged = false;  ///< Its MBR is 1 bit/s higher at the gateway; see GatewayTraits::needs_rate_change.
+  /// The bit/s added to the MBR that was last sent; see GatewayTraits::needs_rate_change.
+  std::uint8_t nudge = 0;
   /// The gateway's Rule-Failure-Code or result code for `wanted`, which is not sent again; 0 while there is
   /// none.
   std::uint32_t failure = 0;
