@@ -41,6 +41,7 @@ struct OriginSettings {
   Role role = Role::agent;  ///< `agent` lets it speak both Gx and Rx.
   std::string profile = "standard";
   bool mission_critical = false;
+  std::string ip_domain;  ///< As in PeerSettings.
 
   bool operator==(const OriginSettings&) const = default;
 };
@@ -54,6 +55,8 @@ struct PeerSettings {
   std::vector<IpPrefix> addresses;      ///< Where it may connect from; empty is anywhere.
   std::optional<Endpoint> connect;      ///< Where we dial it.
   bool require_tls = false;
+  std::string
+      ip_domain;  ///< The IP-Domain-Id by which AFs know a gateway's addresses; empty is its identity.
 
   bool operator==(const PeerSettings&) const = default;
 };

@@ -24,6 +24,8 @@ struct MediaFlow {
   std::uint32_t number = 0;  ///< Flow-Number.
   bool rtcp = false;         ///< RTCP passes whatever the gate says (TS 29.214 §4.4.3).
   Gate gate = Gate::open;
+  std::optional<std::uint32_t>
+      maximum;  ///< Its Media-Sub-Component's own rate, which goes before the medium's.
 
   bool operator==(const MediaFlow&) const = default;
 };
@@ -78,6 +80,7 @@ struct Service {
   bool trusted = false;       ///< The peer is mission critical.
   bool mps = false;
   bool preliminary = false;  ///< Capacity is set aside, but no rule is installed yet.
+  bool forked = false;  ///< The media are those of several early dialogues, until the AF names the final one.
   std::optional<std::uint8_t> reservation_priority;
   std::optional<bool> may_preempt;  ///< The AF can only give up a right that policy gives.
   std::optional<bool> preemptable;
