@@ -1,0 +1,1 @@
+bluelight_component(gx USES peers)

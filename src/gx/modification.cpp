@@ -1,0 +1,79 @@
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "gx/answer.hpp"
+#include "gx/location.hpp"
+#include "gx/procedures.hpp"
+#include "gx/rules.hpp"
+#include "peers/avps.hpp"
+
+namespace bluelight::gx {
+namespace {
+
+namespace avp = diameter::avp;
+using diameter::EventTrigger;
+
+/// What becomes of the connection's address of one family, given the one that the CCR names.
+std::optional<IpPrefix> changed_address(const diameter::Message& ccr, const IpPrefix& named,
+                                        const IpPrefix& held) {
+  if (named.is_any()) return std::nullopt;
+  if (has_trigger(ccr, EventTrigger::ue_ip_address_release)) {
+    if (named == held) return IpPrefix{};
+    if (!has_trigger(ccr, EventTrigger::ue_ip_address_allocate)) return std::nullopt;
+  }
+  return named == held ? std::nullopt : std::optional(named);
+}
+
+// §4.5.22
+std::optional<AccessReport> decode_access_report(const diameter::Message& ccr) {
+  if (!has_trigger(ccr, EventTrigger::access_network_info_report)) return std::nullopt;
+  return AccessReport{.user_location = std::string(ccr.find(avp::tgpp_user_location_info).value_or("")),
+                      .time_zone = std::string(ccr.find(avp::tgpp_ms_timezone).value_or("")),
+                      .serving_network = std::string(ccr.find(avp::tgpp_sgsn_mcc_mnc).value_or(""))};
+}
+
+diameter::Decoded<UpdateConnection> decode_update_ccr(const diameter::Message& ccr,
+                                                      const ConnectionState& connection) {
+  const auto addresses = peers::decode_addresses(ccr);
+  if (!addresses) return fail(addresses.error());
+  const auto location = decode_location(ccr, connection.location);
+  if (!location) return fail(location.error());
+
+  UpdateConnection command{.session = ccr.session_id(),
+                           .ipv4 = changed_address(ccr, addresses->ipv4, connection.ipv4),
+                           .ipv6 = changed_address(ccr, addresses->ipv6, connection.ipv6),
+                           .reports = decode_rule_reports(ccr),
+                           .access_report = decode_access_report(ccr),
+                           .revalidate = has_trigger(ccr, EventTrigger::revalidation_timeout)};
+  if (*location != connection.location) command.location = *location;
+  // Only the IPv4 address can go while the connection stays, so a release need not name it.
+  if (addresses->empty() && has_trigger(ccr, EventTrigger::ue_ip_address_release)) command.ipv4 = IpPrefix{};
+  return command;
+}
+
+}  // namespace
+
+// A CCR that crosses a RAR of ours is served, not refused as a pending transaction (TS 29.213 §8.2): the
+// engine sends whatever is still different once that RAR is answered.
+void modify(const peers::Sides& sides, const peers::Incoming& ccr, const Options& options) {
+  const ConnectionState* connection = own_connection(sides.runtime.view(), ccr);
+  if (connection == nullptr) return refuse(ccr, Refusal::unknown_session);
+  sides.trace(connection->imsi, ccr.session);
+
+  const auto command = decode_update_ccr(ccr.message, *connection);
+  if (!command) return ccr.reply.refuse(command.error());
+
+  const Time now = sides.runtime.now();
+  const auto grant = sides.runtime.engine().update_connection(*command, now);
+  if (!grant) return refuse(ccr, grant.error());
+
+  diameter::Builder cca;
+  if (command->revalidate && ccr.peer.profile->takes_event_triggers) {
+    add_event_triggers(cca, ccr, *grant, options, now);
+  }
+  add_grant(cca, *grant);
+  sides.confirm(ccr.reply, grant->urgency, std::move(cca));
+}
+
+}  // namespace bluelight::gx

@@ -1,0 +1,1 @@
+bluelight_component(peers USES diameter runtime)
