@@ -14,3 +14,6 @@ execute_process(
 file(GLOB inputs ${dictionaries}/*.dict)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${inputs} definitions.cmake)
 target_include_directories(bluelight_diameter SYSTEM PUBLIC ${generated})
+
+# libfdproto's header defines macros and names such as `avp` at the top level.
+set_source_files_properties(dictionary/freediameter.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -52,6 +52,8 @@ class Traces {
 
   // The Node's side.
   void set_limit(std::size_t bytes) { limit_ = bytes; }
+  [[nodiscard]] bool follows(std::string_view session_id) const { return by_session_.contains(session_id); }
+  /// Keeps the message if its session is followed.
   void record(const TracedMessage& traced);
   /// The request that is in its handler, until `mark` takes it or this is called with nothing.
   void offer(std::optional<TracedMessage> request) { offered_ = std::move(request); }

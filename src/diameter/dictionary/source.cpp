@@ -1,0 +1,157 @@
+#include "diameter/dictionary/source.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <span>
+
+#include <fmt/format.h>
+
+#include "base/embedded.hpp"
+
+namespace bluelight {
+std::span<const EmbeddedFile> dictionary_files();
+}
+
+namespace bluelight::diameter {
+namespace {
+
+constexpr std::uintmax_t max_dictionary_bytes = std::uintmax_t{4} << 20;
+
+using Words = std::span<const std::string_view>;
+
+std::vector<std::string_view> words_of(std::string_view line) {
+  constexpr std::string_view blanks = " \t\r";
+  line = line.substr(0, line.find('#'));
+  std::vector<std::string_view> words;
+  for (auto start = line.find_first_not_of(blanks); start != std::string_view::npos;) {
+    const auto end = line.find_first_of(blanks, start);
+    words.push_back(line.substr(start, end - start));
+    start = line.find_first_not_of(blanks, end);
+  }
+  return words;
+}
+
+template <class Number>
+Expected<void> read_number(std::string_view word, Number& number) {
+  const auto [end, error] = std::from_chars(word.begin(), word.end(), number);
+  if (error != std::errc{} || end != word.end()) return fail(fmt::format("{:?} is no 32-bit number", word));
+  return {};
+}
+
+/// Reads the lines of one file. `value`, `required`, `once` and `echo` belong to the entry above them.
+class LineReader {
+ public:
+  explicit LineReader(DictionarySource& source) : source_(source) {}
+
+  Expected<void> read(const std::string& place, std::string_view keyword, Words words) {
+    if (keyword == "vendor" && words.size() == 1) return read_number(words[0], vendor_);
+    if (keyword == "application" && words.size() == 2) return {};
+    if (keyword == "command" && words.size() == 2) return read_command(place, words);
+    if (keyword == "avp" && words.size() >= 3) return read_avp(place, words);
+    if (keyword == "value" && words.size() == 2) return read_value(words);
+    if (keyword == "required" || keyword == "once") return read_members(words, keyword == "required");
+    if (keyword == "echo" && command_ != nullptr) {
+      command_->echoed.insert(command_->echoed.end(), words.begin(), words.end());
+      return {};
+    }
+    return fail("expected `vendor ID`, `avp NAME CODE TYPE [M]`, `value NAME NUMBER` or `required NAME...`");
+  }
+
+ private:
+  Expected<void> read_command(const std::string& place, Words words) {
+    avp_ = nullptr;
+    command_ = &source_.commands.emplace_back(CommandDefinition{place, std::string(words[0])});
+    return read_number(words[1], command_->code);
+  }
+
+  Expected<void> read_avp(const std::string& place, Words words) {
+    const auto type = from_name<AvpType>(words[2]);
+    if (!type) {
+      return fail(
+          fmt::format("{:?} is no type; use one of {}", words[2], fmt::join(names_of(AvpType{}), ", ")));
+    }
+    command_ = nullptr;
+    avp_ = &source_.avps.emplace_back(
+        AvpDefinition{.place = place, .name = std::string(words[0]), .vendor = vendor_, .type = *type});
+    for (const std::string_view flag : words.subspan(3)) {
+      if (flag == "M") {
+        avp_->mandatory = true;
+      } else if (flag == "opaque" && type == AvpType::grouped) {
+        avp_->opaque = true;
+      } else if (flag == "closed" && type == AvpType::enumerated) {
+        avp_->closed = true;
+      } else {
+        return fail(fmt::format("{:?} is no flag of the type {}", flag, words[2]));
+      }
+    }
+    return read_number(words[1], avp_->code);
+  }
+
+  Expected<void> read_value(Words words) {
+    if (avp_ == nullptr || avp_->type != AvpType::enumerated) return fail("a value needs an Enumerated AVP");
+    return read_number(words[1], avp_->values.emplace_back(NamedValue{std::string(words[0])}).value);
+  }
+
+  Expected<void> read_members(Words words, bool required) {
+    const bool in_group = avp_ != nullptr && avp_->type == AvpType::grouped && !avp_->opaque;
+    if (!in_group && command_ == nullptr) return fail("members need a command or a Grouped AVP");
+    auto& members = in_group ? avp_->members : command_->members;
+    for (const std::string_view name : words) members.push_back({std::string(name), required});
+    return {};
+  }
+
+  DictionarySource& source_;
+  std::uint32_t vendor_ = 0;
+  AvpDefinition* avp_ = nullptr;
+  CommandDefinition* command_ = nullptr;
+};
+
+Expected<std::string> read_dictionary_file(const std::string& path) {
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  if (error) return fail(fmt::format("{}: {}", path, error.message()));
+  if (size > max_dictionary_bytes) return fail(fmt::format("{}: a dictionary may have 4 MiB at most", path));
+  std::ifstream file(path, std::ios::binary);
+  if (!file) return fail(fmt::format("{}: cannot be read", path));
+  return std::string(std::istreambuf_iterator<char>(file), {});
+}
+
+}  // namespace
+
+Expected<void> DictionarySource::read(std::string_view file_name, std::string_view text) {
+  constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
+  if (text.starts_with(byte_order_mark)) text.remove_prefix(byte_order_mark.size());
+  if (text.find('\0') != std::string_view::npos) return fail(fmt::format("{}: save it as UTF-8", file_name));
+
+  LineReader reader(*this);
+  for (int number = 1; !text.empty(); ++number) {
+    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+    text.remove_prefix(line.size());
+    text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text.size()));
+    const auto words = words_of(line);
+    if (words.empty()) continue;
+    const std::string place = fmt::format("{}:{}", file_name, number);
+    if (const auto read = reader.read(place, words[0], Words(words).subspan(1)); !read) {
+      return fail(fmt::format("{}: {}", place, read.error()));
+    }
+  }
+  return {};
+}
+
+Expected<DictionarySource> DictionarySource::load(const std::vector<std::string>& paths) {
+  DictionarySource source;
+  for (const EmbeddedFile& file : dictionary_files()) {
+    if (const auto read = source.read(file.name, file.content); !read) return fail(read.error());
+  }
+  for (const std::string& path : paths) {
+    const auto text = read_dictionary_file(path);
+    if (!text) return fail(text.error());
+    if (const auto read = source.read(path, *text); !read) return fail(read.error());
+  }
+  return source;
+}
+
+}  // namespace bluelight::diameter
