@@ -31,8 +31,11 @@ struct FieldError {
 };
 
 inline constexpr std::size_t max_id_length = 200;
+inline constexpr std::size_t max_text_length = 1000;
 /// Why `id` cannot name a record, if it cannot.
 std::optional<std::string> fault_in_id(std::string_view id);
+/// RFC 3339, kept to the millisecond and within the years that can be written back.
+Expected<Time> parse_source_time(std::string_view text);
 
 /// A place in a JSON document, which may be absent; null counts as absent. Reading it as what it is not keeps
 /// the document's first error and gives a harmless value, so a reader needs no checks of its own. See read().
@@ -48,17 +51,17 @@ class Field {
   [[nodiscard]] Field operator[](std::string_view key) const;
   /// Refuses any other member, and suggests the nearest.
   void allow(std::initializer_list<std::string_view> keys, std::span<const std::string_view> more = {}) const;
-  /// These two give nothing where the field is absent.
-  [[nodiscard]] std::vector<Field> items() const;
+  /// These two give nothing where the field is absent. Members come in the order of their keys.
+  [[nodiscard]] std::vector<Field> items(std::size_t most = SIZE_MAX) const;
   [[nodiscard]] std::vector<std::pair<std::string, Field>> members() const;
 
   // Each of these refuses an absent field.
-  [[nodiscard]] std::string text(std::size_t longest = 1000) const;
+  [[nodiscard]] std::string text(std::size_t longest = max_text_length) const;
   [[nodiscard]] std::string id() const;
   [[nodiscard]] bool flag() const;
   [[nodiscard]] std::int64_t integer(std::int64_t least, std::int64_t most) const;
   [[nodiscard]] double number(double least, double most) const;
-  [[nodiscard]] Time time() const;  ///< To the millisecond.
+  [[nodiscard]] Time time() const;
   [[nodiscard]] Duration duration() const;
   [[nodiscard]] Bitrate bitrate() const;
   [[nodiscard]] Imsi imsi() const;
@@ -85,6 +88,7 @@ class Field {
   void refuse(std::string cause) const;
 
  private:
+  void refuse_as_not(std::string_view what) const;
   [[nodiscard]] bool expect(bool is_right, std::string_view what) const;
   [[nodiscard]] std::size_t index_among(std::span<const std::string_view> words) const;
 

@@ -37,5 +37,7 @@ Template read_template(const Field& field);
 RateLimit read_rate_limit(const Field& field);
 /// {"lat": …, "lon": …}; other members are the caller's.
 Position read_position(const Field& field);
+int read_severity(const Field& field);
+Expected<std::string> parse_msisdn(std::string_view text);
 
 }  // namespace bluelight::records
