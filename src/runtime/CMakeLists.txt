@@ -1,1 +1,1 @@
-bluelight_component(runtime USES store LIBRARIES spdlog::spdlog)
+bluelight_component(runtime USES records store LIBRARIES spdlog::spdlog)

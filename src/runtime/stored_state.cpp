@@ -1,0 +1,116 @@
+#include "runtime/stored_state.hpp"
+
+#include <fmt/format.h>
+
+#include "base/text.hpp"
+#include "records/text.hpp"
+#include "store/format.hpp"
+
+namespace bluelight {
+namespace {
+
+using store::SessionKind;
+using store::Shelf;
+
+constexpr const char* peer_kind = "peer";
+constexpr const char* hold_kind = "hold";
+
+class RowMaker final : public ChangeSink {
+ public:
+  explicit RowMaker(store::ChangeSet& set) : set_(set) {}
+
+  void put(const PeerState& peer) override {
+    put_state(peer_kind, std::to_string(static_cast<std::uint32_t>(peer.id)), peer);
+  }
+  void put(const ConnectionState& connection) override {
+    put_session(SessionKind::connection, connection, connection.id);
+  }
+  void put(const CallState& call) override { put_session(SessionKind::call, call, call.connection); }
+  void put(const PoolHold& hold) override { put_state(hold_kind, hold.pool, hold); }
+  void put(const DirectoryChange& change) override {
+    set_.keyed.push_back(
+        {Shelf::directory, std::string(name_of(kind_of(change.record))), key_of(change.record)});
+    if (!change.erase) set_.keyed.back().body = records::to_text(change.record);
+  }
+  void put_next_id(std::uint64_t id) override { set_.next_id = id; }
+
+  void erase(ConnectionId connection) override {
+    set_.sessions.push_back({SessionKind::connection, static_cast<std::uint64_t>(connection)});
+  }
+  void erase(CallId call) override {
+    set_.sessions.push_back({SessionKind::call, static_cast<std::uint64_t>(call)});
+  }
+  void erase_hold(const std::string& pool) override { set_.keyed.push_back({Shelf::state, hold_kind, pool}); }
+
+ private:
+  template <class State>
+  void put_session(SessionKind kind, const State& state, ConnectionId connection) {
+    const std::size_t offset = set_.records.size();
+    store::encode(state, set_.records);
+    set_.sessions.push_back({kind, static_cast<std::uint64_t>(state.id),
+                             static_cast<std::uint64_t>(connection), offset, set_.records.size() - offset});
+  }
+
+  template <class State>
+  void put_state(const char* kind, std::string key, const State& state) {
+    set_.keyed.push_back({Shelf::state, kind, std::move(key), ""});
+    store::encode(state, *set_.keyed.back().body);
+  }
+
+  store::ChangeSet& set_;
+};
+
+auto damaged(std::string_view kind, std::string_view key, std::string_view cause) {
+  return fail(fmt::format("is damaged ({} {}: {})", printable(kind), printable(key), cause));
+}
+
+template <class State>
+Expected<void> restore_keyed(store::Reader& reader, const char* kind, Engine& engine) {
+  return reader.walk(Shelf::state, kind, [&](const store::Document& row) -> Expected<void> {
+    auto state = store::decode<State>(row.body);
+    if (!state) return damaged(kind, row.key, state.error());
+    engine.restore(std::move(*state));
+    return {};
+  });
+}
+
+Expected<void> restore_directory(store::Reader& reader, Engine& engine) {
+  return reader.walk(Shelf::directory, "", [&](const store::Document& row) -> Expected<void> {
+    const auto kind = from_name<RecordKind>(row.kind);
+    if (!kind) return damaged(row.kind, row.key, "there is no such kind of record");
+    auto record = records::from_text(*kind, row.body);
+    if (!record) return damaged(row.kind, row.key, record.error());
+    engine.restore(std::move(*record));
+    return {};
+  });
+}
+
+template <class State>
+Expected<void> restore_sessions(store::Reader& reader, SessionKind kind, Engine& engine, Time now) {
+  return reader.walk(kind, [&](std::uint64_t id, std::string_view record) -> Expected<void> {
+    auto state = store::decode<State>(record);
+    if (state && static_cast<std::uint64_t>(state->id) != id) state = fail("it has another id");
+    if (!state)
+      return damaged(kind == SessionKind::call ? "call" : "connection", std::to_string(id), state.error());
+    engine.restore(std::move(*state), now);
+    return {};
+  });
+}
+
+}  // namespace
+
+void take_changes(Engine& engine, store::ChangeSet& set) {
+  RowMaker maker(set);
+  engine.take_changes(&maker);
+}
+
+Expected<void> restore_state(store::Reader& reader, Engine& engine, Time now) {
+  return restore_keyed<PeerState>(reader, peer_kind, engine)
+      .and_then([&] { return restore_directory(reader, engine); })
+      .and_then([&] { return restore_keyed<PoolHold>(reader, hold_kind, engine); })
+      .and_then(
+          [&] { return restore_sessions<ConnectionState>(reader, SessionKind::connection, engine, now); })
+      .and_then([&] { return restore_sessions<CallState>(reader, SessionKind::call, engine, now); });
+}
+
+}  // namespace bluelight

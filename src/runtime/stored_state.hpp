@@ -1,0 +1,16 @@
+#pragma once
+
+// The engine's state on its way to the store's rows, and back.
+
+#include "engine/engine.hpp"
+#include "store/backend.hpp"
+
+namespace bluelight {
+
+/// Adds all that has changed in the engine to `set`.
+void take_changes(Engine& engine, store::ChangeSet& set);
+
+/// Gives a new engine all that is stored, short of resuming it.
+Expected<void> restore_state(store::Reader& reader, Engine& engine, Time now);
+
+}  // namespace bluelight

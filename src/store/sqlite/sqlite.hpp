@@ -1,0 +1,12 @@
+#pragma once
+
+#include "store/backend.hpp"
+
+namespace bluelight::store::sqlite {
+
+Expected<std::unique_ptr<Backend>> open(const Settings& settings, Access access);
+Expected<std::unique_ptr<Reader>> open_reader(const std::string& path);
+Expected<void> copy(const std::string& path, const std::string& target,
+                    const std::function<void(double)>& progress);
+
+}  // namespace bluelight::store::sqlite
