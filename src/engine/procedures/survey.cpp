@@ -1,0 +1,100 @@
+#include "engine/procedures/survey.hpp"
+
+#include <algorithm>
+
+#include "engine/decisions/binding.hpp"
+#include "engine/procedures/admission.hpp"
+#include "engine/procedures/connections.hpp"
+#include "engine/procedures/endings.hpp"
+#include "engine/procedures/reconciler.hpp"
+
+namespace bluelight::engine {
+namespace {
+
+void survey_connection(World& world, Connection& connection) {
+  if (outlived_by(world.peers[connection.gateway], connection.id)) return close_connection(world, connection);
+  for (Call* call : connection.calls) {
+    if (call->origin == CallOrigin::af && call->phase != CallPhase::ended &&
+        outlived_by(world.peers[call->af], call->id)) {
+      end_call(world, *call, EndCause::peer_restarted);
+    }
+  }
+  relocate(world, connection, false);
+  review_connection(world, connection);
+}
+
+void audit_connection(World& world, Connection& connection) {
+  const EngineOptions& options = world.options;
+  const Duration silence = world.now - connection.heard;
+  if (silence >= options.connection_expiry) return close_connection(world, connection);
+  for (Call* call : connection.calls) {
+    if (call->phase == CallPhase::active && call->origin == CallOrigin::af &&
+        world.now - call->heard >= options.call_expiry) {
+      end_call(world, *call, EndCause::expired);
+    }
+  }
+  Provisioning& state = connection.provisioning;
+  if (silence >= options.audit_after && !state.flight) state.probe = true;
+  if (state.probe || state.stalled) reconcile(world, connection, Urgency::background);
+}
+
+/// Each connection is looked at four times within the shortest of the times that the audit enforces.
+Duration audit_round(const EngineOptions& options) {
+  return std::min({options.audit_after, options.connection_expiry, options.call_expiry}) / 4;
+}
+
+Duration audit_pause(const EngineOptions& options) {
+  return std::clamp<Duration>(audit_round(options), std::chrono::milliseconds{10}, std::chrono::seconds{1});
+}
+
+}  // namespace
+
+void start_survey(World& world) {
+  world.backlog.survey_after = ConnectionId{};
+  continue_survey(world);
+}
+
+void continue_survey(World& world) {
+  std::optional<ConnectionId>& after = world.backlog.survey_after;
+  const bool was_mass_change = std::exchange(world.in_mass_change, true);
+  for (std::size_t step = 0; after && step < world.options.slice; ++step) {
+    if (Connection* connection = world.sessions.connection_after(*after)) {
+      after = connection->id;
+      survey_connection(world, *connection);
+    } else {
+      after.reset();
+    }
+  }
+  world.in_mass_change = was_mass_change;
+  if (after) return;
+  // Nothing was dropped so far, since only now have all the downgrades been made.
+  for (auto& [name, pool] : world.pools.all()) {
+    pool.agenda.reviewed_use = {};
+    world.pools.mark_changed(pool);
+  }
+}
+
+void start_audit(World& world) {
+  if (world.audit_after) return;
+  world.audit_after = ConnectionId{};
+  world.timers.set(world.now + audit_pause(world.options), Timer::Kind::audit);
+}
+
+void continue_audit(World& world) {
+  constexpr std::size_t most_slices = 16;
+  const Duration pause = audit_pause(world.options);
+  const auto steps_a_round =
+      static_cast<std::size_t>(std::max<std::int64_t>(audit_round(world.options) / pause, 1));
+  const std::size_t quota =
+      std::min(world.sessions.connection_count() / steps_a_round + 1, most_slices * world.options.slice);
+  for (std::size_t step = 0; step < quota; ++step) {
+    Connection* connection = world.sessions.connection_after(*world.audit_after);
+    world.audit_after = connection != nullptr ? connection->id : ConnectionId{};
+    if (connection == nullptr) break;
+    audit_connection(world, *connection);
+  }
+  if (world.sessions.connection_count() == 0) return world.audit_after.reset();
+  world.timers.set(world.now + pause, Timer::Kind::audit);
+}
+
+}  // namespace bluelight::engine
