@@ -13,10 +13,10 @@ std::string_view describe(Refusal refusal) {
       "The user's agency has switched this application off",
       "An emergency connection carries only emergency calls", "No connection has that address",
       "Several connections have that address; send IP-Domain-Id or Called-Station-Id",
-      "The connection has as many calls as max_calls_per_connection allows",
+      "The connection has as many calls as limits.calls_per_connection allows",
       "A medium has more flows than the gateway can take", "The call has ended", "The session is unknown",
       "The device is unknown", "Only an emergency connection may lack an IMSI",
-      "There are as many connections as max_connections allows");
+      "There are as many connections as limits.connections allows");
   static_assert(sentences.size() == names_of(Refusal{}).size());
   return sentences[static_cast<std::size_t>(refusal)];
 }

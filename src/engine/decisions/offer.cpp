@@ -14,11 +14,8 @@ struct Way {
 constexpr std::array ways{Way{Direction::uplink, &PerDirection::uplink, &Rates::uplink},
                           Way{Direction::downlink, &PerDirection::downlink, &Rates::downlink}};
 
-bool has_flow(const Medium& medium, const Way& way, bool rtcp) {
-  return std::ranges::any_of(medium.flows, [&](const MediaFlow& flow) {
-    return flow.rtcp == rtcp &&
-           (flow.flow.direction == way.direction || flow.flow.direction == Direction::both);
-  });
+bool runs(const MediaFlow& flow, const Way& way) {
+  return flow.flow.direction == way.direction || flow.flow.direction == Direction::both;
 }
 
 /// TS 29.213 table 6.3.1: RS and RR where both are given, and otherwise at least 5% of the medium.
@@ -28,24 +25,33 @@ Bitrate rtcp_rate(const Medium& medium, Bitrate media_rate) {
   return std::max(stated, Bitrate{media_rate.bit_s / 20});
 }
 
-Bitrate with_rtcp(const Medium& medium, const Way& way, Bitrate media_rate) {
-  return (has_flow(medium, way, false) ? media_rate : Bitrate{}) +
-         (has_flow(medium, way, true) ? rtcp_rate(medium, media_rate) : Bitrate{});
+/// TS 29.213 table 6.3.2: the sum over the medium's sub-components, each at its own rate or else
+/// `media_rate`.
+Bitrate sum_of_flows(const Medium& medium, const Way& way, Bitrate media_rate) {
+  Bitrate sum;
+  Few<std::uint32_t, 4> counted;
+  for (const MediaFlow& flow : medium.flows) {
+    if (!runs(flow, way) || std::ranges::count(counted, flow.number) != 0) continue;
+    counted.push_back(flow.number);
+    const Bitrate usual = flow.rtcp ? rtcp_rate(medium, media_rate) : media_rate;
+    sum = sum + (flow.maximum ? Bitrate{*flow.maximum} : usual);
+  }
+  return sum;
 }
 
 /// `usual` stands in for a rate that the AF leaves out, and `cap` is the most that the medium may have.
 void derive_rates(const Medium& medium, Bitrate usual, std::optional<Bitrate> cap, Qos& qos) {
+  // An SDP body with no b= line reaches us as no rate or as zero, and a GBR bearer of zero carries nothing.
+  const bool stated = medium.maximum.uplink.value_or(0) != 0 || medium.maximum.downlink.value_or(0) != 0;
   for (const Way& way : ways) {
     const std::optional<std::uint32_t> asked = medium.maximum.*way.asked;
-    // An SDP body with no b= line reaches us as no rate or as zero, and a GBR bearer of zero carries nothing.
-    const bool unstated =
-        !asked || (medium.maximum.uplink.value_or(0) == 0 && medium.maximum.downlink.value_or(0) == 0);
     Bitrate& maximum = qos.maximum.*way.rate;
-    maximum = with_rtcp(medium, way, unstated ? usual : Bitrate{*asked});
+    maximum = sum_of_flows(medium, way, stated && asked ? Bitrate{*asked} : usual);
     if (cap) maximum = std::min(maximum, *cap);
     if (!qos.qci.guaranteed()) continue;
     const std::optional<std::uint32_t> least = medium.minimum.*way.asked;
-    qos.guaranteed.*way.rate = least ? std::min(maximum, with_rtcp(medium, way, Bitrate{*least})) : maximum;
+    qos.guaranteed.*way.rate =
+        least ? std::min(maximum, sum_of_flows(medium, way, Bitrate{*least})) : maximum;
   }
 }
 
@@ -161,7 +167,10 @@ std::vector<AcceptableMedium> shortfall(const Call& call) {
   };
   const auto falls_short = [&](const Medium& medium) {
     return std::ranges::any_of(ways, [&](const Way& way) {
-      return has_flow(medium, way, false) &&
+      const auto carries_media = [&](const MediaFlow& flow) {
+        return !flow.rtcp && !flow.maximum && runs(flow, way);
+      };
+      return std::ranges::any_of(medium.flows, carries_media) &&
              granted(medium).*way.rate < Bitrate{(medium.maximum.*way.asked).value_or(0)};
     });
   };
