@@ -9,6 +9,7 @@
 #include "base/location.hpp"
 #include "base/names.hpp"
 #include "base/qos.hpp"
+#include "base/time.hpp"
 
 namespace bluelight {
 
@@ -43,8 +44,16 @@ struct Allowance {
   std::optional<Rates> ambr;  ///< A cap on its devices' non-GBR traffic.
 };
 
+/// Advice for the radio network, which alone can enforce it: AC-BarringConfig of TS 36.331.
+struct AccessBarring {
+  Share factor;  ///< The chance that a device of access class 0 to 9 may try.
+  Duration time{};
+  std::vector<int> special_classes;  ///< Those of 11 to 15 that are barred likewise.
+};
+
 struct Stage {
   std::vector<Allowance> allowances;  ///< By category.
+  std::optional<AccessBarring> barring;
 };
 
 /// The stage table, with the network's mix and bandwidth per subscriber already worked in.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -59,6 +60,18 @@ struct ImsiRange {
   std::vector<ApnProfile> apns;
 };
 
+/// How the transport network should mark the packets of a QCI.
+struct DscpMapping {
+  Qci qci;
+  std::uint8_t dscp = 0;
+};
+
+/// The outcome of one of the policy's own `tests:`.
+struct PolicyTest {
+  std::string name;
+  std::vector<std::string> failures;  ///< Each with its file and line. None: it passed.
+};
+
 class PriorityRules;
 
 /// A validated policy. It never changes once loaded, so any thread may read it.
@@ -77,9 +90,9 @@ struct Policy {
   std::vector<Application> applications;
 
   CategoryIndex default_category = 0;
-  bool refuse_unknown_devices =
-      false;  ///< Those in neither the directory nor a range; never on an emergency APN.
-  std::vector<ImsiRange> imsi_ranges;
+  /// Those in neither the directory nor a range; never on an emergency APN.
+  bool refuse_unknown_devices = false;
+  std::vector<ImsiRange> imsi_ranges;  ///< Sorted, and apart.
   std::vector<ApnProfile> apns;
   Qci default_qci;                           ///< For the default bearer, where no profile sets one.
   Rates default_ambr;                        ///< Where neither a profile nor the category sets one.
@@ -88,6 +101,15 @@ struct Policy {
   Duration callback_window{};  ///< How long after an emergency call its connection takes a call back.
   Duration retry_interval{};   ///< What a caller refused for lack of capacity is told to wait.
 
+  std::int64_t subscribers = 0;   ///< 0 where the policy does not say.
+  std::vector<DscpMapping> dscp;  ///< In the order of the QCIs.
+  /// By type of user, where no priority rule gives one.
+  std::array<std::optional<int>, names_of(UserType{}).size()> access_classes;
+  std::vector<std::string> warnings;  ///< Each with its file and line.
+  std::vector<PolicyTest> tests;      ///< They run at loading, and a failure does not stop it.
+
+  /// In their order. A rule with an ARP for each type of application stands once for each.
+  [[nodiscard]] const std::vector<Priority>& priorities() const;
   /// The first rule that matches. The last rule matches everything.
   [[nodiscard]] const Priority& priority_for(const Attributes& attributes) const;
   /// The shortest limit that applies, or null.

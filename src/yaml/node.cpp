@@ -49,6 +49,12 @@ Tree::Pointer merge_trees(const Tree::Pointer& base, const Tree::Pointer& change
 
 }  // namespace
 
+Error::Error(const std::string& in_file, int at_line, const std::string& why)
+    : std::runtime_error(fmt::format("{}:{}: {}", printable(in_file), at_line, why)),
+      file(in_file),
+      line(at_line),
+      cause(why) {}
+
 Node::Node(std::shared_ptr<const Tree> tree, std::string keys)
     : tree_(std::move(tree)), keys_(std::move(keys)) {}
 
@@ -64,7 +70,9 @@ std::string Node::remark(std::string_view text) const {
   return fmt::format("{}:{}: {}{}{}", printable(file()), line(), keys_, keys_.empty() ? "" : ": ", text);
 }
 
-void Node::fail(std::string_view cause) const { throw Error(remark(cause)); }
+void Node::fail(std::string_view cause) const {
+  throw Error(file(), line(), keys_ + (keys_.empty() ? "" : ": ") + std::string(cause));
+}
 
 const std::string& Node::text() const {
   if (!is_scalar()) fail("expected a single value, but found " + described(*tree_));

@@ -40,7 +40,7 @@ class TreeBuilder final : public YAML::EventHandler {
   [[nodiscard]] Tree::Pointer root() const { return root_ ? root_ : make(Tree::Kind::nothing, 1); }
 
   [[noreturn]] void fail(int line, std::string_view cause) const {
-    throw Error(fmt::format("{}:{}: {}", printable(*file_), line, cause));
+    throw Error(*file_, line, std::string(cause));
   }
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}

@@ -32,7 +32,13 @@ inline constexpr std::size_t largest_file = std::size_t{4} << 20;
 /// "FILE:LINE: KEY.KEY: cause". Everything here throws it, and attempt() catches it.
 class Error : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  /// A fault of a whole file, which `text` names.
+  explicit Error(const std::string& text) : std::runtime_error(text), cause(text) {}
+  Error(const std::string& in_file, int at_line, const std::string& why);
+
+  std::string file;
+  int line = 0;
+  std::string cause;
 };
 
 template <class Reader>

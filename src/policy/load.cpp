@@ -1,0 +1,115 @@
+#include "policy/load.hpp"
+
+#include <algorithm>
+#include <array>
+#include <climits>
+#include <cstdlib>
+
+#include <fmt/format.h>
+
+#include "base/embedded.hpp"
+#include "base/text.hpp"
+#include "policy/read/reading.hpp"
+
+namespace bluelight {
+
+std::span<const EmbeddedFile> shipped_policy_files();
+
+namespace {
+
+constexpr std::string_view policy_suffix = ".yaml";
+constexpr std::size_t most_layers = 16;
+
+std::optional<std::string_view> shipped_text(std::string_view name) {
+  return find_embedded(shipped_policy_files(), fmt::format("{}{}", name, policy_suffix));
+}
+
+/// The same for every path to one file.
+std::string file_identity(const std::string& path) {
+  std::array<char, PATH_MAX> resolved{};
+  return realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : path;
+}
+
+std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
+
+/// `written` is how the user put `path`. A bare word that is no file was probably meant as a name.
+Expected<std::string> read_policy_file(const std::string& path, std::string_view written) {
+  auto bytes = read_file(path, yaml::largest_file);
+  if (bytes || written.substr(written.rfind('/') + 1).find('.') != std::string_view::npos) return bytes;
+  const std::string hint =
+      unknown_name("shipped policy", written.substr(written.rfind('/') + 1), shipped_policies());
+  return fail(fmt::format("{}; {}", bytes.error(), hint));
+}
+
+Expected<std::string> policy_bytes(const std::string& name_or_path) {
+  if (const auto text = shipped_text(name_or_path)) return std::string(*text);
+  return read_policy_file(name_or_path, name_or_path);
+}
+
+/// The document and those that it extends, itself first.
+std::vector<yaml::Node> layers_of(const yaml::Node& top, std::optional<std::string> folder) {
+  std::vector<yaml::Node> layers{top};
+  std::vector<std::string> files{file_identity(top.file())};
+  while (const auto extends = layers.back().find("extends")) {
+    const std::string& target = extends->text();
+    if (layers.size() == most_layers)
+      extends->fail(fmt::format("more than {} policies extend each other", most_layers));
+    if (const auto text = shipped_text(target)) {
+      layers.push_back(yaml::parse(*text, target));
+      continue;
+    }
+    if (!folder || target.empty()) extends->fail(unknown_name("shipped policy", target, shipped_policies()));
+
+    const std::string path = target.starts_with('/') ? target : *folder + target;
+    if (std::ranges::count(files, file_identity(path)) > 0) {
+      std::string chain;
+      for (const yaml::Node& layer : layers) chain += printable(layer.file()) + " -> ";
+      extends->fail(fmt::format("these policies extend each other in a loop: {}{}", chain, printable(path)));
+    }
+    const auto bytes = read_policy_file(path, target);
+    if (!bytes) extends->fail(bytes.error());
+    files.push_back(file_identity(path));
+    folder = folder_of(path);
+    layers.push_back(yaml::parse(*bytes, path));
+  }
+  return layers;
+}
+
+}  // namespace
+
+std::string PolicyError::text() const { return line == 0 ? cause : yaml::Error(file, line, cause).what(); }
+
+std::vector<std::string_view> shipped_policies() {
+  std::vector<std::string_view> found;
+  for (const EmbeddedFile& file : shipped_policy_files()) {
+    found.push_back(file.name.substr(0, file.name.size() - policy_suffix.size()));
+  }
+  return found;
+}
+
+bool is_shipped_policy(std::string_view name) { return shipped_text(name).has_value(); }
+
+LoadedPolicy load_policy(const std::string& name_or_path) {
+  const auto bytes = policy_bytes(name_or_path);
+  if (!bytes) return fail(PolicyError{.cause = bytes.error()});
+  return policy_from_text(*bytes, name_or_path, folder_of(name_or_path));
+}
+
+Expected<std::string> policy_text(const std::string& name_or_path) {
+  return policy_bytes(name_or_path)
+      .and_then([](const std::string& bytes) { return decode_text(bytes); })
+      .map([](const DecodedText& decoded) { return decoded.text; });
+}
+
+LoadedPolicy policy_from_text(std::string_view text, const std::string& name,
+                              const std::optional<std::string>& folder) {
+  std::optional<std::string> start = folder;
+  if (start && !start->empty() && !start->ends_with('/')) *start += '/';
+  try {
+    return std::make_shared<const Policy>(reading::read_policy(layers_of(yaml::parse(text, name), start)));
+  } catch (const yaml::Error& error) {
+    return fail(PolicyError{error.file, error.line, error.cause});
+  }
+}
+
+}  // namespace bluelight

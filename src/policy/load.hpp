@@ -1,0 +1,40 @@
+#pragma once
+
+// Any thread may load a policy.
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/expected.hpp"
+#include "policy/policy.hpp"
+
+namespace bluelight {
+
+struct PolicyError {
+  std::string file;  ///< Empty, with line 0, where the fault is a whole file's; `cause` then names it.
+  int line = 0;
+  std::string cause;
+
+  /// "FILE:LINE: cause".
+  [[nodiscard]] std::string text() const;
+};
+
+using LoadedPolicy = Expected<std::shared_ptr<const Policy>, PolicyError>;
+
+std::vector<std::string_view> shipped_policies();
+bool is_shipped_policy(std::string_view name);
+
+/// A shipped policy's name, or else a path.
+LoadedPolicy load_policy(const std::string& name_or_path);
+/// The policy as it was written, in UTF-8.
+Expected<std::string> policy_text(const std::string& name_or_path);
+
+/// `name` is what errors call the text. It may extend a file only if there is a `folder` for paths to start
+/// at, so that text from the network reads nothing but shipped policies.
+LoadedPolicy policy_from_text(std::string_view text, const std::string& name = "policy",
+                              const std::optional<std::string>& folder = std::nullopt);
+
+}  // namespace bluelight
