@@ -1,17 +1,8 @@
 #include "diameter/context.hpp"
 
-#include <algorithm>
-
 #include <spdlog/spdlog.h>
 
 namespace bluelight::diameter {
-namespace {
-
-char fold_letter(char letter) {
-  return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-}
-
-}  // namespace
 
 Header Context::request_header(Application application, Command command) {
   const std::uint8_t proxiable = application == Application::base ? 0 : wire::proxiable_flag;
@@ -56,18 +47,7 @@ Header answer_header(const Message& request, Result result) {
 }
 
 bool same_identity(std::string_view one, std::string_view other) {
-  return one == other || std::ranges::equal(one, other, {}, fold_letter, fold_letter);
-}
-
-std::string folded(std::string_view identity) {
-  std::string result(identity);
-  std::ranges::transform(result, result.begin(), fold_letter);
-  return result;
-}
-
-std::string quote(std::string_view text) {
-  constexpr std::size_t longest_identity = 255;
-  return fmt::format("{:?}", text.substr(0, longest_identity));
+  return one == other || (one.size() == other.size() && lower_case(one) == lower_case(other));
 }
 
 bool may_speak(Role role, Application application) {

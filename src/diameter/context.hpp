@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "base/text.hpp"
 #include "diameter/dictionary/dictionary.hpp"
 #include "diameter/net/network.hpp"
 #include "diameter/service.hpp"
@@ -41,9 +42,6 @@ Header answer_header(const Message& request, Result result);
 
 /// Diameter identities compare without regard to case.
 bool same_identity(std::string_view one, std::string_view other);
-std::string folded(std::string_view identity);
-/// A peer's text made safe and short for a log line or an Error-Message.
-std::string quote(std::string_view text);
 
 bool may_speak(Role role, Application application);
 

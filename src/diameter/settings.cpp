@@ -32,7 +32,7 @@ Expected<void> check_peer(const PeerSettings& peer, const NodeSettings& node) {
   if (peer.role != Role::agent && !peer.origins.empty()) return fail("only an agent has origins");
   for (const OriginSettings& origin : peer.origins) {
     if (!is_host_name(origin.identity))
-      return fail(fmt::format("its origin {} is no host name", quote(origin.identity)));
+      return fail(fmt::format("its origin {} is no host name", in_quotes(origin.identity)));
   }
   const bool dials_tls = peer.connect && peer.connect->transport == Transport::tls;
   if ((peer.require_tls || dials_tls) && !node.tls) return fail("TLS needs a certificate, a key and a ca");
@@ -43,9 +43,9 @@ Expected<void> check_peer(const PeerSettings& peer, const NodeSettings& node) {
 
 Expected<void> check_node(const NodeSettings& node) {
   if (!is_host_name(node.identity))
-    return fail(fmt::format("the identity {} is no host name", quote(node.identity)));
+    return fail(fmt::format("the identity {} is no host name", in_quotes(node.identity)));
   if (!is_host_name(node.realm))
-    return fail(fmt::format("the realm {} is no domain name", quote(node.realm)));
+    return fail(fmt::format("the realm {} is no domain name", in_quotes(node.realm)));
   if (node.limits.nesting > deepest_nesting)
     return fail(fmt::format("nesting can be {} at most", deepest_nesting));
   for (const Endpoint& endpoint : node.listen) {
@@ -58,8 +58,8 @@ Expected<void> check_node(const NodeSettings& node) {
   std::set<std::string> seen;
   for (const PeerSettings& peer : node.peers) {
     auto valid = check_peer(peer, node);
-    if (!seen.insert(folded(peer.identity)).second) valid = fail("it is listed twice");
-    if (!valid) return fail(fmt::format("peer {}: {}", quote(peer.identity), valid.error()));
+    if (!seen.insert(lower_case(peer.identity)).second) valid = fail("it is listed twice");
+    if (!valid) return fail(fmt::format("peer {}: {}", in_quotes(peer.identity), valid.error()));
   }
   return {};
 }
@@ -69,7 +69,7 @@ Expected<void> check_node(const NodeSettings& node) {
 Expected<Endpoint> Endpoint::parse(std::string_view text) {
   const auto invalid = [whole = text](std::string_view cause) {
     return fail(fmt::format("{} {}; write it as 127.0.0.1:3868, [::1]:3868 or tls://10.0.0.1:5658",
-                            quote(whole), cause));
+                            in_quotes(whole), cause));
   };
   Endpoint endpoint;
   if (const auto scheme_end = text.find("://"); scheme_end != std::string_view::npos) {

@@ -55,8 +55,8 @@ struct PeerSettings {
   std::vector<IpPrefix> addresses;      ///< Where it may connect from; empty is anywhere.
   std::optional<Endpoint> connect;      ///< Where we dial it.
   bool require_tls = false;
-  std::string
-      ip_domain;  ///< The IP-Domain-Id by which AFs know a gateway's addresses; empty is its identity.
+  /// The IP-Domain-Id by which AFs know a gateway's addresses; empty is its identity.
+  std::string ip_domain;
 
   bool operator==(const PeerSettings&) const = default;
 };

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "diameter/builder.hpp"
+#include "base/text.hpp"
 #include "diameter/settings.hpp"
 
 namespace bluelight::diameter {
@@ -36,25 +36,6 @@ constexpr std::size_t fixed_size(AvpType type) {
     default:
       return 0;
   }
-}
-
-// RFC 3629 §4: no overlong form, no surrogate, nothing past U+10FFFF.
-bool is_utf8(std::string_view text) {
-  for (std::size_t at = 0; at < text.size();) {
-    const auto lead = static_cast<unsigned char>(text[at++]);
-    if (lead < 0x80) continue;
-    const std::size_t more = lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : 1;
-    if (lead < 0xc2 || lead > 0xf4 || more > text.size() - at) return false;
-    std::uint32_t point = lead & (0x3fU >> more);
-    for (const char next : text.substr(at, more)) {
-      if ((next & 0xc0) != 0x80) return false;
-      point = point << 6 | (next & 0x3f);
-    }
-    const std::uint32_t least = more == 3 ? 0x10000 : more == 2 ? 0x800 : 0x80;
-    if (point < least || point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff)) return false;
-    at += more;
-  }
-  return true;
 }
 
 /// RFC 6733 §7.1.5: where the AVP itself cannot be quoted, its header and a value of zeros stand for it.

@@ -1,15 +1,12 @@
 #include "diameter/dictionary/source.hpp"
 
-#include <algorithm>
 #include <charconv>
-#include <filesystem>
-#include <fstream>
-#include <iterator>
 #include <span>
 
 #include <fmt/format.h>
 
 #include "base/embedded.hpp"
+#include "base/text.hpp"
 
 namespace bluelight {
 std::span<const EmbeddedFile> dictionary_files();
@@ -18,7 +15,7 @@ std::span<const EmbeddedFile> dictionary_files();
 namespace bluelight::diameter {
 namespace {
 
-constexpr std::uintmax_t max_dictionary_bytes = std::uintmax_t{4} << 20;
+constexpr std::size_t max_dictionary_bytes = std::size_t{4} << 20;
 
 using Words = std::span<const std::string_view>;
 
@@ -109,28 +106,13 @@ class LineReader {
   CommandDefinition* command_ = nullptr;
 };
 
-Expected<std::string> read_dictionary_file(const std::string& path) {
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  if (error) return fail(fmt::format("{}: {}", path, error.message()));
-  if (size > max_dictionary_bytes) return fail(fmt::format("{}: a dictionary may have 4 MiB at most", path));
-  std::ifstream file(path, std::ios::binary);
-  if (!file) return fail(fmt::format("{}: cannot be read", path));
-  return std::string(std::istreambuf_iterator<char>(file), {});
-}
-
 }  // namespace
 
 Expected<void> DictionarySource::read(std::string_view file_name, std::string_view text) {
-  constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
-  if (text.starts_with(byte_order_mark)) text.remove_prefix(byte_order_mark.size());
-  if (text.find('\0') != std::string_view::npos) return fail(fmt::format("{}: save it as UTF-8", file_name));
-
   LineReader reader(*this);
-  for (int number = 1; !text.empty(); ++number) {
-    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-    text.remove_prefix(line.size());
-    text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(1, text.size()));
+  int number = 0;
+  for (const std::string_view line : split(text, '\n')) {
+    ++number;
     const auto words = words_of(line);
     if (words.empty()) continue;
     const std::string place = fmt::format("{}:{}", file_name, number);
@@ -147,9 +129,11 @@ Expected<DictionarySource> DictionarySource::load(const std::vector<std::string>
     if (const auto read = source.read(file.name, file.content); !read) return fail(read.error());
   }
   for (const std::string& path : paths) {
-    const auto text = read_dictionary_file(path);
-    if (!text) return fail(text.error());
-    if (const auto read = source.read(path, *text); !read) return fail(read.error());
+    auto bytes = read_file(path, max_dictionary_bytes);
+    if (!bytes) return fail(bytes.error());
+    const auto decoded = decode_text(std::move(*bytes));
+    if (!decoded) return fail(fmt::format("{}: {}", path, decoded.error()));
+    if (const auto read = source.read(path, decoded->text); !read) return fail(read.error());
   }
   return source;
 }

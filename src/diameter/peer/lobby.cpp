@@ -40,8 +40,8 @@ void Lobby::on_frame(Link& link, const Frame& frame) {
     context_.note_received(link, cer);
     const std::string_view identity = *cer.find(avp::origin_host);
     if (Peer* peer = find_peer_(identity)) return peer->offer(link.shared_from_this(), cer);
-    valid = fail(
-        Error{ResultCode::unknown_peer, fmt::format("{} is not listed in diameter.peers", quote(identity))});
+    valid = fail(Error{ResultCode::unknown_peer,
+                       fmt::format("{} is not listed in diameter.peers", in_quotes(identity))});
   }
   log_refusal(link, valid.error().message);
   refuse_cer(context_, link, cer, valid.error());

@@ -84,8 +84,8 @@ void Peer::offer(const std::shared_ptr<Link>& link, const Message& cer) {
   }
   link->observe(*this);
   offered_ = {link, cer};
-  perform(
-      machine_.on_cer(context_.clock.now(), folded(context_.settings.identity) > folded(settings_.identity)));
+  perform(machine_.on_cer(context_.clock.now(),
+                          lower_case(context_.settings.identity) > lower_case(settings_.identity)));
 }
 
 void Peer::on_connected(Link& /*link*/) { perform(machine_.on_dialled()); }
@@ -134,11 +134,11 @@ Decoded<void> Peer::check_cea(const Link& link, const Message& cea) const {
   }
   if (!cea.result().succeeded()) {
     return refusal(fmt::format("it refused our CER with {} {}", cea.result().code,
-                               quote(cea.find(avp::error_message).value_or(""))));
+                               in_quotes(cea.find(avp::error_message).value_or(""))));
   }
   const std::string_view host = cea.find(avp::origin_host).value_or("");
   if (settings_.role != Role::pcrf && !same_identity(host, settings_.identity)) {
-    return refusal(fmt::format("{} answered in its place", quote(host)));
+    return refusal(fmt::format("{} answered in its place", in_quotes(host)));
   }
   return check_capabilities(context_, settings_, link, cea);
 }
@@ -222,7 +222,7 @@ void Peer::use(Greeted greeted) {
   host_ = greeted.greeting->find(avp::origin_host).value_or(settings_.identity);
   status_.product = greeted.greeting->find(avp::product_name).value_or("");
   spdlog::info("diameter.peer-up {} ({}) at {}, product {}", settings_.identity, name_of(settings_.role),
-               link_->ends().remote_text(), quote(status_.product));
+               link_->ends().remote_text(), in_quotes(status_.product));
   events_.on_up(*this, *greeted.greeting);
 }
 

@@ -51,7 +51,7 @@ Peer& Routes::keep_peer(const PeerSettings& settings) {
 
 /// The first mention of an origin says what it is, and peers are mentioned first.
 Route& Routes::keep_route(const OriginSettings& settings) {
-  auto& route = routes_[folded(settings.identity)];
+  auto& route = routes_[lower_case(settings.identity)];
   if (!route) route = std::make_unique<Route>(Route{.origin = {.identity = settings.identity}});
   if (route->peers.empty()) {
     route->origin.role = settings.role;
@@ -68,7 +68,7 @@ Peer* Routes::find_peer(std::string_view identity) const {
 
 Route* Routes::find(std::string_view identity) const {
   auto found = routes_.find(identity);
-  if (found == routes_.end()) found = routes_.find(folded(identity));
+  if (found == routes_.end()) found = routes_.find(lower_case(identity));
   return found != routes_.end() ? found->second.get() : nullptr;
 }
 

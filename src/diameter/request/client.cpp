@@ -103,7 +103,7 @@ void Client::finish(std::uint32_t id, const Answer& answer) {
   try {
     if (on_answer) on_answer(answer);
   } catch (const std::exception& error) {
-    spdlog::error("diameter.handler-failed on an answer: {}; please report this", quote(error.what()));
+    spdlog::error("diameter.handler-failed on an answer: {}; please report this", in_quotes(error.what()));
   }
 }
 

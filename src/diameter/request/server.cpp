@@ -102,7 +102,7 @@ Decoded<const Service*> Server::find_service(const Arrival& arrival) const {
     if (const auto valid = validate(arrival); !valid) return fail(valid.error());
     return fail(request.blame(avp::origin_host, ResultCode::authorization_rejected,
                               fmt::format("{} may not speak for {}", arrival.peer->settings().identity,
-                                          quote(arrival.envelope.origin_host))));
+                                          in_quotes(arrival.envelope.origin_host))));
   }
   return &service->second;
 }
@@ -209,7 +209,7 @@ void Server::hand_over(Arrival arrival, const Door::Slot& slot, AnswerMemory::Ti
                 Reply(std::make_shared<InProgress>(*this, std::move(arrival), slot, ticket)));
   } catch (const std::exception& error) {
     spdlog::error("diameter.handler-failed on a request from {}: {}; please report this", origin.identity,
-                  quote(error.what()));
+                  in_quotes(error.what()));
   }
   context_.traces.offer(std::nullopt);
 }
