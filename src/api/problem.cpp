@@ -3,26 +3,9 @@
 #include <boost/json/serialize.hpp>
 #include <fmt/format.h>
 
+#include "base/text.hpp"
+
 namespace bluelight::api {
-namespace {
-
-/// The length of the UTF-8 sequence that `text` starts with, or 0 if it is malformed: RFC 3629 §4.
-std::size_t sequence_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80) return 1;
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  const std::size_t length = 2U + (lead >= 0xE0 ? 1 : 0) + (lead >= 0xF0 ? 1 : 0);
-  if (text.size() < length) return 0;
-  for (std::size_t index = 1; index < length; ++index) {
-    if ((static_cast<unsigned char>(text[index]) & 0xC0) != 0x80) return 0;
-  }
-  const auto second = static_cast<unsigned char>(text[1]);
-  const bool overlong = (lead == 0xE0 && second < 0xA0) || (lead == 0xF0 && second < 0x90);
-  const bool out_of_range = (lead == 0xED && second > 0x9F) || (lead == 0xF4 && second > 0x8F);
-  return overlong || out_of_range ? 0 : length;
-}
-
-}  // namespace
 
 Problem invalid(std::string_view field, std::string_view cause) {
   return {.status = 400,
@@ -36,10 +19,9 @@ Problem not_found(std::string_view kind, std::string_view id) {
 
 std::string json_text(const json::value& value) {
   std::string text = json::serialize(value);
-  for (std::size_t at = 0; at < text.size();) {
-    const std::size_t length = sequence_length(std::string_view(text).substr(at));
-    if (length == 0) text[at] = '?';
-    at += length == 0 ? 1 : length;
+  for (std::size_t at = valid_utf8_length(text); at < text.size();) {
+    text[at] = '?';
+    at += valid_utf8_length(std::string_view(text).substr(at));
   }
   return text;
 }

@@ -1,7 +1,5 @@
 #include "api/request.hpp"
 
-#include <charconv>
-
 namespace bluelight::api {
 
 std::string Request::text(std::string_view member) const {
@@ -20,13 +18,6 @@ std::optional<std::string_view> Request::query(std::string_view name) const {
 bool Request::flag(std::string_view name) const {
   const auto value = query(name);
   return value && (value->empty() || *value == "true" || *value == "1");
-}
-
-std::optional<std::int64_t> parse_integer(std::string_view text) {
-  std::int64_t number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
-  return number;
 }
 
 Expected<Imsi, Problem> parse_imsi(std::string_view text, std::string_view field) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -13,6 +12,7 @@
 #include "base/expected.hpp"
 #include "base/imsi.hpp"
 #include "base/time.hpp"
+#include "base/units.hpp"
 #include "engine/engine.hpp"
 
 namespace bluelight::api {
@@ -39,7 +39,6 @@ struct Request {
   [[nodiscard]] bool flag(std::string_view name) const;
 };
 
-std::optional<std::int64_t> parse_integer(std::string_view text);
 Expected<Imsi, Problem> parse_imsi(std::string_view text, std::string_view field = "imsi");
 
 /// One page of a list, as `?limit=` and `?cursor=` ask. Walk the list from after cursor(), and offer each

@@ -21,16 +21,20 @@ struct Route {
   std::vector<Member> query;
   Schema request;   ///< Without it, the body is left in `http.body` unread.
   Schema response;  ///< Of a 2xx.
-  /// Media types other than JSON: those of the body, and those of the response.
+  /// Media types other than JSON: those of the body, which is then left unread, and those of the response.
   std::vector<std::string> consumes;
   std::vector<std::string> produces;
   /// The order of service. `emergency` is for raising one: no rate limit or failing store refuses it.
   Urgency urgency = Urgency::ordinary;
   bool import = false;  ///< It has the larger limit on its body.
   Handler handler;
+  bool network_wide = false;  ///< A token that is confined to an agency is refused.
 };
 
 using Routes = std::vector<Route>;
+
+/// Its own, and those that paging and writing add.
+std::vector<Member> query_parameters(const Route& route);
 
 namespace schema {
 /// The response to a Write whose body has this shape.

@@ -10,7 +10,6 @@
 #include <curl/curl.h>
 
 namespace bluelight::http {
-namespace {
 
 class Transfer {
  public:
@@ -70,8 +69,6 @@ class Transfer {
   curl_slist* headers_ = nullptr;
   std::string received_;
 };
-
-}  // namespace
 
 Outcome fetch(const Outgoing& request) {
   Outcome outcome;

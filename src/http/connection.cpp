@@ -191,7 +191,7 @@ void Connection::respond(const Response& response) {
   enter(Phase::responding, site_.settings.body_timeout * (1 + response.body.size() / mebibyte));
   unwritten_ += head_text(response);
   unwritten_ += fmt::format("Content-Length: {}\r\n\r\n", response.body.size());
-  send(parser_->head_only ? std::string_view() : response.body);
+  send(parser_->head_only || response.status == 304 ? std::string_view() : response.body);
 }
 
 void Connection::begin_stream(const Response& head) {

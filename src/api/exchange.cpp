@@ -1,0 +1,78 @@
+#include "api/exchange.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "api/traffic.hpp"
+#include "base/overloaded.hpp"
+#include "base/text.hpp"
+
+namespace bluelight::api {
+
+Exchange::Exchange(Context& context, Traffic& traffic, const Route& route, Request request,
+                   std::shared_ptr<http::Responder> responder)
+    : context_(context),
+      traffic_(traffic),
+      route_(route),
+      request_(std::move(request)),
+      responder_(std::move(responder)),
+      arrived_(context.clock.now()) {}
+
+void Exchange::submit(Handler handler) {
+  context_.scheduler.submit(
+      route_.urgency, [self = shared_from_this(), handler = std::move(handler)] { self->run(handler); });
+}
+
+void Exchange::finish(http::Response response) {
+  traffic_.count(&route_, response.status);
+  if (request_.wait == Duration{}) traffic_.time(route_.urgency, context_.clock.now() - arrived_);
+  responder_->respond(std::move(response));
+}
+
+void Exchange::run(const Handler& handler) {
+  request_.engine = &context_.runtime.view();
+  request_.now = context_.runtime.now();
+  if (Caller& caller = request_.caller; caller.role == Role::responder) {
+    const User* user = request_.directory().find_user(caller.user);
+    caller.agency = user ? user->agency : "";
+  }
+  try {
+    carry_out(handler(request_));
+  } catch (const std::exception& error) {
+    fail_with(error);
+  }
+}
+
+void Exchange::carry_out(Answer answer) {
+  std::visit(Overloaded{
+                 [this](json::object& body) { finish(json_response(std::move(body))); },
+                 [this](http::Response& response) { finish(std::move(response)); },
+                 [this](Problem& problem) { finish(to_response(problem)); },
+                 [this](Write& change) { write(std::move(change)); },
+                 [this](Offload& work) { offload(std::move(work)); },
+                 [this](Resume& rest) { submit(std::move(rest.handler)); },
+                 [this](Stream& stream) {
+                   traffic_.count(&route_, 200);
+                   stream.begin(std::move(responder_));
+                 },
+             },
+             answer.kind);
+}
+
+void Exchange::offload(Offload offload) {
+  Worker& worker = route_.import || route_.urgency == Urgency::background ? context_.bulk : context_.quick;
+  worker.post([self = shared_from_this(), work = std::move(offload.work)] {
+    try {
+      self->submit(work(self->request_));
+    } catch (const std::exception& error) {
+      self->fail_with(error);
+    }
+  });
+}
+
+void Exchange::fail_with(const std::exception& error) {
+  spdlog::error("api.fault route=\"{} {}\" cause=\"{}\" advice=\"report this as a bug\"",
+                name_of(route_.method), route_.path, printable(error.what()));
+  if (responder_) finish(to_response({.status = 500, .detail = "the daemon failed; its log has the cause"}));
+}
+
+}  // namespace bluelight::api

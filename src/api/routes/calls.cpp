@@ -1,0 +1,123 @@
+#include <algorithm>
+
+#include "api/routes.hpp"
+#include "api/routes/call_view.hpp"
+#include "api/routes/search.hpp"
+#include "api/values.hpp"
+
+namespace bluelight::api {
+namespace {
+
+/// A call is its user's agency's, or with no user, its device's.
+Subject owner_of_call(const Request& request, const CallReport& report) {
+  const Attributes& attributes = report.attributes;
+  const bool by_device = attributes.user.empty() && report.connection != nullptr;
+  return {.agency = std::string(by_device ? agency_of_device(request.directory(), report.connection->imsi)
+                                          : attributes.agency),
+          .user = std::string(attributes.user),
+          .incident = std::string(attributes.incident)};
+}
+
+/// The report, where the caller may see the call.
+std::optional<CallReport> visible_call(const Request& request, const CallState* call) {
+  if (!call) return std::nullopt;
+  if (!request.caller.network_wide()) {
+    const ConnectionState* connection = request.engine->find_connection(call->connection);
+    if (!connection || !has_stake_in(request, connection->imsi)) return std::nullopt;
+  }
+  CallReport report = request.engine->report(*call);
+  const Subject owner = owner_of_call(request, report);
+  if (!request.caller.covers_user(owner.user, owner.agency)) return std::nullopt;
+  return report;
+}
+
+/// False once the page is complete.
+bool offer_call(const Request& request, const CallState& call, Page& page) {
+  if (!page.reach(values::id_text(call.id))) return false;
+  if (!request.flag("all") && (call.category.empty() || call.phase > CallPhase::active)) return true;
+  if (request.query("category").value_or(call.category) != call.category) return true;
+  const auto report = visible_call(request, &call);
+  if (report && request.query("user").value_or(report->attributes.user) == report->attributes.user) {
+    page.add(show_call(*request.engine, *report));
+  }
+  return true;
+}
+
+Answer list_calls(const Request& request) {
+  const Engine& engine = *request.engine;
+  const auto after = read_cursor(request);
+  if (!after) return after.error();
+  const auto connections = search_connections(request);
+  if (!connections) return connections.error();
+
+  Page page(request);
+  if (!*connections) {
+    const CallState* call = engine.call_after(CallId{*after});
+    while (call && offer_call(request, *call, page)) call = engine.call_after(call->id);
+    return page.finish();
+  }
+  std::vector<CallId> calls;
+  for (const ConnectionState* connection : **connections) {
+    std::ranges::copy(engine.report(*connection).calls, std::back_inserter(calls));
+  }
+  std::ranges::sort(calls);
+  for (const CallId id : calls) {
+    if (id > CallId{*after} && !offer_call(request, *engine.find_call(id), page)) break;
+  }
+  return page.finish();
+}
+
+std::optional<CallReport> named_call(const Request& request) {
+  return visible_call(request, request.engine->find_call(CallId{read_id(request.path("id"))}));
+}
+
+Answer get_call(const Request& request) {
+  const auto report = named_call(request);
+  if (!report) return not_found("call", request.path("id"));
+  return show_call(*request.engine, *report);
+}
+
+Answer abort_call(const Request& request) {
+  const auto report = named_call(request);
+  if (!report) return not_found("call", request.path("id"));
+  if (report->call->origin != CallOrigin::af) {
+    return conflict(
+        "this call has no AF: it follows from the directory or the policy, and ends by a change there");
+  }
+  return Write{
+      .subject = owner_of_call(request, *report),
+      .change = [id = report->call->id, now = request.now](Engine& engine) -> Expected<Done, Problem> {
+        engine.abort_call(id, now);
+        return Done{.calls = {id}};
+      }};
+}
+
+}  // namespace
+
+void add_call_routes(Routes& routes) {
+  using namespace schema;
+  std::vector<Member> filters = search_parameters();
+  filters.push_back(optional("category", text()));
+  filters.push_back(
+      optional("all", boolean().described("Also signalling, static rules and calls that are ending")));
+  routes.push_back({.path = "/v1/calls",
+                    .summary = "List or find calls",
+                    .roles = roles::all,
+                    .query = filters,
+                    .response = page(call_schema()),
+                    .handler = list_calls});
+  routes.push_back({.path = "/v1/calls/{id}",
+                    .summary = "Read a call's rules, their state at the gateway, and the reason",
+                    .roles = roles::all,
+                    .response = call_schema(),
+                    .handler = get_call});
+  routes.push_back({.method = Method::del,
+                    .path = "/v1/calls/{id}",
+                    .summary = "Abort a call",
+                    .roles = roles::dispatch,
+                    .response = written(),
+                    .urgency = Urgency::responder,
+                    .handler = abort_call});
+}
+
+}  // namespace bluelight::api
