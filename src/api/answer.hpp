@@ -46,6 +46,8 @@ struct Write {
   std::function<Problem(const DirectoryError&)> explain;
   /// In place of the three above, for what is not the directory's.
   std::function<Expected<Done, Problem>(Engine&)> change;
+  /// For a change in several parts: once this one is committed, it goes on in place of the answer.
+  Handler then;
 };
 
 /// Slow work, such as parsing a roster, for a worker thread, where it must leave the engine and the directory

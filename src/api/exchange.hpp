@@ -42,6 +42,7 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
   Time arrived_;
 
   Done done_;
+  Handler then_;
   int status_ = 200;
   bool stored_ = true;
   std::size_t settled_ = 0;  ///< How many of the first calls are known to be no longer pending.

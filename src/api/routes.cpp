@@ -1,11 +1,14 @@
 #include "api/routes.hpp"
 
+#include "api/directory/routes.hpp"
+
 namespace bluelight::api {
 
 Routes all_routes(const Services& services) {
   Context& context = services.context;
   Routes routes;
   add_status_routes(routes, context);
+  add_directory_routes(routes);
   add_call_routes(routes);
   add_connection_routes(routes);
   add_pool_routes(routes);

@@ -31,6 +31,7 @@ void Exchange::write(Write write) {
   if (!done) return finish(to_response(done.error()));
   done_ = std::move(*done);
   status_ = write.status;
+  then_ = std::move(write.then);
   record(write.subject);
   context_.runtime.after_commit(
       route_.urgency,
@@ -75,6 +76,7 @@ void Exchange::on_commit(bool stored) {
                                .detail = "the store failed: the change is in force, but a restart before the "
                                          "store recovers would lose it. Repeat the request"}));
   }
+  if (then_) return submit(std::exchange(then_, {}));
   await_gateway(std::chrono::microseconds{500});
 }
 

@@ -71,6 +71,15 @@ std::vector<Flow> flows_for(const SignIn& sign_in, const Application& applicatio
 
 }  // namespace
 
+Arp with_rights(Arp arp, const Rights& rights, ApplicationType type) {
+  arp.may_preempt = rights.may_preempt.value_or(arp.may_preempt);
+  // NPSTC requirement 75: no agency's setting makes mission-critical voice pre-emptable.
+  if (type != ApplicationType::mc_voice || arp.preemptable) {
+    arp.preemptable = rights.preemptable.value_or(arp.preemptable);
+  }
+  return arp;
+}
+
 const User* Directory::user_of(Imsi imsi, std::span<const FlowEnd> device_ends) const {
   const SignIn* holder = nullptr;
   for (const SignIn& sign_in : tables_->sign_ins_on(imsi)) {

@@ -19,7 +19,12 @@ std::optional<DirectoryChange> change_at(const directory::Tables& tables, const 
   }
   if (timer.kind == Kind::incident_expiry) {
     Incident incident = *tables.find<Incident>(timer.id);
-    incident.closed = now;
+    // A warning that runs out says nothing of the work that it caused: dispatch closes that.
+    if (incident.source == Source::cap && tables.count_assigned(incident.id) > 0) {
+      incident.expires.reset();
+    } else {
+      incident.closed = now;
+    }
     return DirectoryChange{std::move(incident)};
   }
   if (timer.kind == Kind::incident_forgotten) return DirectoryChange{Incident{.id = timer.id}, true};
@@ -149,6 +154,9 @@ std::span<const Assignment> Directory::assignments_of(std::string_view user) con
 }
 
 const Ids& Directory::users_at(std::string_view incident) const { return tables_->users_at(incident); }
+std::size_t Directory::count_assigned(std::string_view incident) const {
+  return tables_->count_assigned(incident);
+}
 const Ids& Directory::open_incidents() const { return tables_->open_incidents(); }
 
 const Ids& Directory::incidents_with_reference(std::string_view reference) const {

@@ -19,6 +19,12 @@ namespace directory {
 class Tables;
 }
 
+// Bounds on the lists that the path of a call walks.
+inline constexpr std::size_t max_users_per_device = 64;
+inline constexpr std::size_t max_devices_per_user = 64;
+inline constexpr std::size_t max_assignments_per_user = 256;
+inline constexpr std::size_t max_groups_per_user = 256;
+
 struct DirectoryError {
   enum class Kind : std::uint8_t { invalid, conflict };
 
@@ -43,6 +49,9 @@ struct Rights {
   std::optional<bool> preemptable;
   std::optional<Rates> ambr;
 };
+
+/// What a priority rule gives, as the agency has amended it.
+Arp with_rights(Arp arp, const Rights& rights, ApplicationType type);
 
 /// An application with no AF that should be running for a user of a device.
 struct Pushed {
@@ -119,6 +128,7 @@ class Directory {
   [[nodiscard]] std::span<const Assignment> assignments_of(std::string_view user) const;
   /// Those who have an assignment there, released or not.
   [[nodiscard]] const Ids& users_at(std::string_view incident) const;
+  [[nodiscard]] std::size_t count_assigned(std::string_view incident) const;
   [[nodiscard]] const Ids& open_incidents() const;
   /// The incidents that a CAP message belongs to.
   [[nodiscard]] const Ids& incidents_with_reference(std::string_view reference) const;

@@ -163,13 +163,11 @@ class Announcer {
 };
 
 std::optional<Event> incident_reminder(const Tables& tables, const Incident& incident, Time now) {
-  const auto assigned = std::ranges::count_if(tables.users_at(incident.id), [&](const std::string& user) {
-    return !tables.find_assignment(incident.id, user)->released;
-  });
+  const auto assigned = static_cast<std::int64_t>(tables.count_assigned(incident.id));
   if (assigned == 0) return std::nullopt;
   Event event = incident_event(incident, "incident.reminder", now);
   event.details.emplace_back("seconds", seconds_since(incident.opened, now));
-  event.details.emplace_back("assigned", std::int64_t{assigned});
+  event.details.emplace_back("assigned", assigned);
   return event;
 }
 

@@ -12,12 +12,6 @@ namespace {
 
 using Fault = std::optional<DirectoryError>;
 
-/// Bounds on the lists that the path of a call walks.
-constexpr std::size_t max_users_per_device = 64;
-constexpr std::size_t max_devices_per_user = 64;
-constexpr std::size_t max_assignments_per_user = 256;
-constexpr std::size_t max_groups_per_user = 256;
-
 DirectoryError invalid(std::string_view field, std::string cause) {
   return {.field = std::string(field), .cause = std::move(cause)};
 }

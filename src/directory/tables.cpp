@@ -232,6 +232,11 @@ const Ids& Tables::users_at(std::string_view incident) const {
   return referrers(RecordKind::incident, incident, RecordKind::assignment);
 }
 
+std::size_t Tables::count_assigned(std::string_view incident) const {
+  const auto is_active = [&](const std::string& user) { return !find_assignment(incident, user)->released; };
+  return static_cast<std::size_t>(std::ranges::count_if(users_at(incident), is_active));
+}
+
 const Ids& Tables::groups_of(std::string_view user) const {
   return referrers(RecordKind::user, user, RecordKind::group);
 }

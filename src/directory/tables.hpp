@@ -74,6 +74,7 @@ class Tables {
   [[nodiscard]] std::span<const Assignment> assignments_of(std::string_view user) const;
   [[nodiscard]] const Assignment* find_assignment(std::string_view incident, std::string_view user) const;
   [[nodiscard]] const Ids& users_at(std::string_view incident) const;
+  [[nodiscard]] std::size_t count_assigned(std::string_view incident) const;
   [[nodiscard]] const Ids& groups_of(std::string_view user) const;
   [[nodiscard]] const Ids& users_of_unit(std::string_view unit) const;
   [[nodiscard]] const Ids& applications_known_as(std::string_view af_identifier) const;

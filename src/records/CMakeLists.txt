@@ -1,3 +1,2 @@
 find_package(pugixml REQUIRED)
-find_package(yaml-cpp REQUIRED)
-bluelight_component(records USES directory LIBRARIES Boost::json pugixml::pugixml yaml-cpp)
+bluelight_component(records USES directory yaml LIBRARIES Boost::json pugixml::pugixml)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <boost/crc.hpp>
 #include <boost/json/value.hpp>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -11,17 +12,36 @@
 #include "base/units.hpp"
 
 namespace bluelight::records {
+namespace {
+
+bool is_control(char byte) { return static_cast<unsigned char>(byte) < ' ' || byte == '\x7f'; }
+
+}  // namespace
 
 std::optional<std::string> fault_in_id(std::string_view id) {
   if (id.empty() || id.size() > max_id_length)
     return fmt::format("an id is 1 to {} bytes long", max_id_length);
-  const auto is_control = [](char byte) { return static_cast<unsigned char>(byte) < ' ' || byte == '\x7f'; };
   if (!is_utf8(id) || std::ranges::any_of(id, is_control)) return "an id is UTF-8 with no control characters";
   if (id.find('/') != std::string_view::npos || id == "." || id == "..") {
     return "an id is one segment of a path: no slash, and not '.' or '..'";
   }
   if (trim(id) != id) return "an id has no space at either end";
   return std::nullopt;
+}
+
+std::string id_from(std::string_view name) {
+  if (!fault_in_id(name)) return std::string(name);
+  // A checksum keeps apart the names that differ only in what is lost here.
+  boost::crc_32_type checksum;
+  checksum.process_bytes(name.data(), name.size());
+  std::string id = shortened(trim(name), max_id_length / 2);
+  std::ranges::replace_if(id, [](char byte) { return byte == '/' || is_control(byte); }, '_');
+  return fmt::format("{}-{:08x}", id, checksum.checksum());
+}
+
+std::string shortened(std::string_view text, std::size_t longest) {
+  text = text.substr(0, longest);
+  return std::string(text.substr(0, valid_utf8_length(text)));
 }
 
 Expected<Time> parse_source_time(std::string_view text) {

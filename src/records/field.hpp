@@ -34,6 +34,10 @@ inline constexpr std::size_t max_id_length = 200;
 inline constexpr std::size_t max_text_length = 1000;
 /// Why `id` cannot name a record, if it cannot.
 std::optional<std::string> fault_in_id(std::string_view id);
+/// An id for what another system calls `name`, which is UTF-8 and not blank.
+std::string id_from(std::string_view name);
+/// At most `longest` bytes of UTF-8, cut between characters.
+std::string shortened(std::string_view text, std::size_t longest);
 /// RFC 3339, kept to the millisecond and within the years that can be written back.
 Expected<Time> parse_source_time(std::string_view text);
 

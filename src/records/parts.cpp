@@ -11,10 +11,6 @@
 namespace bluelight::records {
 namespace {
 
-constexpr std::size_t max_flows = 16;
-constexpr std::size_t max_apns = 32;
-constexpr std::size_t max_static_rules = 16;
-
 void put_end(json::object& object, const std::string& name, const FlowEnd& end) {
   if (!end.address.is_any()) object[name] = end.address.text();
   if (!end.ports.is_any()) object[name + "_ports"] = ports_json(end.ports);

@@ -14,6 +14,10 @@
 
 namespace bluelight::records {
 
+inline constexpr std::size_t max_flows = 16;
+inline constexpr std::size_t max_apns = 32;
+inline constexpr std::size_t max_static_rules = 16;
+
 /// Each sets a member unless its value is empty, zero or absent.
 void put(json::object& object, std::string_view key, std::string_view text);
 void put(json::object& object, std::string_view key, const std::vector<std::string>& texts);

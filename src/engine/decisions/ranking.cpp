@@ -36,12 +36,7 @@ Standing standing_of(const World& world, const Caller& caller, const Application
   if (attributes.vital() || attributes.emergency_call) standing.rights = {};
 
   standing.priority = &world.policy->priority_for(attributes);
-  standing.arp = standing.priority->arp;
-  standing.arp.may_preempt = standing.rights.may_preempt.value_or(standing.arp.may_preempt);
-  // NPSTC requirement 75: no agency's setting makes mission-critical voice pre-emptable.
-  if (application.type != ApplicationType::mc_voice || standing.arp.preemptable) {
-    standing.arp.preemptable = standing.rights.preemptable.value_or(standing.arp.preemptable);
-  }
+  standing.arp = with_rights(standing.priority->arp, standing.rights, application.type);
   return standing;
 }
 
