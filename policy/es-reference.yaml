@@ -11,10 +11,10 @@ capacity:
   retry_interval: 30 s
 
 levels:
-  1: {qci: 1, audio: 64 kbit/s, video: 640 kbit/s, nominal: 640 kbit/s, dscp: EF}
-  2: {qci: 2, audio: 64 kbit/s, video: 320 kbit/s, nominal: 320 kbit/s, dscp: AF41}
-  3: {qci: 3, audio: 64 kbit/s, video: 320 kbit/s, nominal: 320 kbit/s, dscp: AF42}
-  4: {qci: 4, audio: 32 kbit/s, video: none, nominal: 32 kbit/s, dscp: BE}
+  1: {audio_qci: 1, video_qci: 1, audio: 64 kbit/s, video: 640 kbit/s, nominal: 640 kbit/s, dscp: EF}
+  2: {audio_qci: 2, video_qci: 2, audio: 64 kbit/s, video: 320 kbit/s, nominal: 320 kbit/s, dscp: AF41}
+  3: {audio_qci: 3, video_qci: 3, audio: 64 kbit/s, video: 320 kbit/s, nominal: 320 kbit/s, dscp: AF42}
+  4: {audio_qci: 4, video_qci: 4, audio: 32 kbit/s, video: none, nominal: 32 kbit/s, dscp: BE}
 
 categories:
   emergency: {level: 1}
@@ -56,6 +56,12 @@ signalling_apns: [ims]
 emergency:
   apns: [sos]
   callback_window: 5 min
+
+# Mission-critical identifiers count only from a peer that is trusted to send them.
+applications:
+  mcptt: {af_identifiers: [mcptt, "urn:urn-7:3gpp-service.ims.icsi.mcptt"]}
+  mcvideo: {af_identifiers: [mcvideo, "urn:urn-7:3gpp-service.ims.icsi.mcvideo"]}
+  mcdata: {af_identifiers: [mcdata, "urn:urn-7:3gpp-service.ims.icsi.mcdata"]}
 
 # The model has no responders. Here they count as gold, and rank by ARP within it.
 priority:

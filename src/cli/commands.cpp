@@ -18,6 +18,9 @@ int run(int argc, const char* const* argv) {
   app.set_version_flag("--version", "bluelight " BLUELIGHT_VERSION);
   app.require_subcommand(1);
   app.footer("Example:\n  bluelight serve --config config/lab.yaml");
+  add_check(app);
+  add_plan(app);
+  add_explain(app);
 
   try {
     app.parse(argc, argv);

@@ -16,5 +16,8 @@ void on_run(CLI::App& command, std::function<int()> action);
 int run(int argc, const char* const* argv);
 
 // Each subcommand has a file of its name.
+void add_check(CLI::App& app);
+void add_explain(CLI::App& app);
+void add_plan(CLI::App& app);
 
 }  // namespace bluelight::cli

@@ -33,21 +33,22 @@ std::string file_identity(const std::string& path) {
 std::string folder_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
 
 /// `written` is how the user put `path`. A bare word that is no file was probably meant as a name.
-Expected<std::string> read_policy_file(const std::string& path, std::string_view written) {
-  auto bytes = read_file(path, yaml::largest_file);
+Expected<std::string> read_policy_file(const std::string& path, std::string_view written, std::size_t limit) {
+  auto bytes = read_file(path, limit);
   if (bytes || written.substr(written.rfind('/') + 1).find('.') != std::string_view::npos) return bytes;
   const std::string hint =
       unknown_name("shipped policy", written.substr(written.rfind('/') + 1), shipped_policies());
   return fail(fmt::format("{}; {}", bytes.error(), hint));
 }
 
-Expected<std::string> policy_bytes(const std::string& name_or_path) {
+Expected<std::string> policy_bytes(const std::string& name_or_path, std::size_t limit) {
   if (const auto text = shipped_text(name_or_path)) return std::string(*text);
-  return read_policy_file(name_or_path, name_or_path);
+  return read_policy_file(name_or_path, name_or_path, limit);
 }
 
 /// The document and those that it extends, itself first.
-std::vector<yaml::Node> layers_of(const yaml::Node& top, std::optional<std::string> folder) {
+std::vector<yaml::Node> layers_of(const yaml::Node& top, std::optional<std::string> folder,
+                                  std::size_t limit) {
   std::vector<yaml::Node> layers{top};
   std::vector<std::string> files{file_identity(top.file())};
   while (const auto extends = layers.back().find("extends")) {
@@ -66,11 +67,11 @@ std::vector<yaml::Node> layers_of(const yaml::Node& top, std::optional<std::stri
       for (const yaml::Node& layer : layers) chain += printable(layer.file()) + " -> ";
       extends->fail(fmt::format("these policies extend each other in a loop: {}{}", chain, printable(path)));
     }
-    const auto bytes = read_policy_file(path, target);
+    const auto bytes = read_policy_file(path, target, limit);
     if (!bytes) extends->fail(bytes.error());
     files.push_back(file_identity(path));
     folder = folder_of(path);
-    layers.push_back(yaml::parse(*bytes, path));
+    layers.push_back(yaml::parse(*bytes, path, limit));
   }
   return layers;
 }
@@ -89,24 +90,26 @@ std::vector<std::string_view> shipped_policies() {
 
 bool is_shipped_policy(std::string_view name) { return shipped_text(name).has_value(); }
 
-LoadedPolicy load_policy(const std::string& name_or_path) {
-  const auto bytes = policy_bytes(name_or_path);
+LoadedPolicy load_policy(const std::string& name_or_path, std::size_t limit) {
+  const auto bytes = policy_bytes(name_or_path, limit);
   if (!bytes) return fail(PolicyError{.cause = bytes.error()});
-  return policy_from_text(*bytes, name_or_path, folder_of(name_or_path));
+  return policy_from_text(*bytes, name_or_path, folder_of(name_or_path), limit);
 }
 
-Expected<std::string> policy_text(const std::string& name_or_path) {
-  return policy_bytes(name_or_path)
+Expected<std::string> policy_text(const std::string& name_or_path, std::size_t limit) {
+  return policy_bytes(name_or_path, limit)
       .and_then([](const std::string& bytes) { return decode_text(bytes); })
       .map([](const DecodedText& decoded) { return decoded.text; });
 }
 
 LoadedPolicy policy_from_text(std::string_view text, const std::string& name,
-                              const std::optional<std::string>& folder) {
+                              const std::optional<std::string>& folder, std::size_t limit) {
   std::optional<std::string> start = folder;
   if (start && !start->empty() && !start->ends_with('/')) *start += '/';
+  const std::size_t bound = shipped_text(name) == text ? text.size() : limit;
   try {
-    return std::make_shared<const Policy>(reading::read_policy(layers_of(yaml::parse(text, name), start)));
+    return std::make_shared<const Policy>(
+        reading::read_policy(layers_of(yaml::parse(text, name, bound), start, limit)));
   } catch (const yaml::Error& error) {
     return fail(PolicyError{error.file, error.line, error.cause});
   }

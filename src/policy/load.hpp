@@ -24,17 +24,21 @@ struct PolicyError {
 
 using LoadedPolicy = Expected<std::shared_ptr<const Policy>, PolicyError>;
 
+/// The default for `limit` below, which bounds each file.
+inline constexpr std::size_t largest_policy = std::size_t{4} << 20;
+
 std::vector<std::string_view> shipped_policies();
 bool is_shipped_policy(std::string_view name);
 
 /// A shipped policy's name, or else a path.
-LoadedPolicy load_policy(const std::string& name_or_path);
+LoadedPolicy load_policy(const std::string& name_or_path, std::size_t limit = largest_policy);
 /// The policy as it was written, in UTF-8.
-Expected<std::string> policy_text(const std::string& name_or_path);
+Expected<std::string> policy_text(const std::string& name_or_path, std::size_t limit = largest_policy);
 
 /// `name` is what errors call the text. It may extend a file only if there is a `folder` for paths to start
 /// at, so that text from the network reads nothing but shipped policies.
 LoadedPolicy policy_from_text(std::string_view text, const std::string& name = "policy",
-                              const std::optional<std::string>& folder = std::nullopt);
+                              const std::optional<std::string>& folder = std::nullopt,
+                              std::size_t limit = largest_policy);
 
 }  // namespace bluelight

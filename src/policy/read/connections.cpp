@@ -142,6 +142,16 @@ std::vector<std::string> read_apn_names(const std::optional<Node>& list, std::st
   return apns;
 }
 
+/// The default bearer of an IMS APN carries SIP, and so has QCI 5 (GSMA IR.92).
+void default_to_signalling_qci(Policy& policy, const std::vector<std::string>& apns) {
+  for (const std::string& name : apns) {
+    const auto found = std::ranges::find(policy.apns, name, &ApnProfile::name);
+    ApnProfile& apn =
+        found != policy.apns.end() ? *found : policy.apns.emplace_back(ApnProfile{.name = name});
+    if (!apn.qci) apn.qci = policy.find_application("signalling")->data_qci;
+  }
+}
+
 }  // namespace
 
 void read_connections(Draft& draft) {
@@ -161,6 +171,8 @@ void read_connections(Draft& draft) {
   policy.emergency_apns = read_apn_names(emergency.find("apns"), "sos");
   emergency.read("callback_window", policy.callback_window);
   policy.signalling_apns = read_apn_names(draft.root.find("signalling_apns"), "ims");
+  default_to_signalling_qci(policy, policy.emergency_apns);
+  default_to_signalling_qci(policy, policy.signalling_apns);
 }
 
 }  // namespace bluelight::reading

@@ -38,7 +38,7 @@ std::string read_text_value(const Draft& draft, const AttributeField& field, con
   if (node.is("none")) return "";
   if (field.name == "emergency_service") return read_service(node);
   if (field.name == "apn") return lower_case(node.text());
-  if (field.name == "category") {
+  if (field.name == "category" && !draft.predates_stages(node)) {
     const auto& declared = draft.declared_categories;
     return declared[node.one_of(std::vector<std::string_view>(declared.begin(), declared.end()), "category")];
   }

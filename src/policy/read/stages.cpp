@@ -18,7 +18,7 @@ constexpr std::size_t most_categories = 255;
 constexpr std::size_t most_stages = 255;
 
 Level read_level(const yaml::Entry& entry) {
-  const Map map = entry.value.map({"audio", "video", "nominal", "qci", "audio_qci", "video_qci", "dscp"});
+  const Map map = entry.value.map({"audio", "video", "nominal", "audio_qci", "video_qci", "dscp"});
   Level level{.name = read_name(entry.key),
               .audio_qci = {1},
               .video_qci = {2},
@@ -26,7 +26,6 @@ Level read_level(const yaml::Entry& entry) {
   if (const auto video = find_set(map, "video")) level.video = read_bearer_rate(*video);
   level.nominal = level.video.value_or(level.audio);
   if (const auto nominal = find_set(map, "nominal")) level.nominal = read_bearer_rate(*nominal);
-  if (const auto qci = find_set(map, "qci")) level.audio_qci = level.video_qci = read_guaranteed_qci(*qci);
   if (const auto qci = find_set(map, "audio_qci")) level.audio_qci = read_guaranteed_qci(*qci);
   if (const auto qci = find_set(map, "video_qci")) level.video_qci = read_guaranteed_qci(*qci);
   if (const auto dscp = map.find("dscp")) level.dscp = dscp->parsed(parse_dscp);
