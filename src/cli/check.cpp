@@ -2,6 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/policy_option.hpp"
+#include "daemon/settings.hpp"
 
 namespace bluelight::cli {
 namespace {
@@ -23,7 +24,19 @@ int report_policy_tests(const std::string& source, const Policy& policy) {
   return exit_success;
 }
 
+int check_settings(const std::string& path) {
+  const auto configuration = daemon::load_configuration(path);
+  if (!configuration) {
+    fmt::print(stderr, "{}\n", configuration.error());
+    return exit_failure;
+  }
+  fmt::print("{}: ok (peers: {})\n", path, configuration->settings.diameter.peers.size());
+  print_warnings(*configuration->policy);
+  return report_policy_tests(configuration->settings.api.policy, *configuration->policy);
+}
+
 int check_file(const std::string& source) {
+  if (!is_shipped_policy(source) && daemon::holds_settings(source)) return check_settings(source);
   const auto policy = open_policy(source);
   return policy ? report_policy_tests(source, *policy) : exit_failure;
 }

@@ -13,14 +13,28 @@ void on_run(CLI::App& command, std::function<int()> action) {
   });
 }
 
+int exit_status(const Expected<void>& result) {
+  if (!result) fmt::print(stderr, "bluelight: {}\n", result.error());
+  return result ? exit_success : exit_failure;
+}
+
+std::shared_ptr<const std::string> add_config_option(CLI::App& command) {
+  auto path = std::make_shared<std::string>();
+  command.add_option("-c,--config", *path, "The settings")->required()->type_name("FILE");
+  return path;
+}
+
 int run(int argc, const char* const* argv) {
   CLI::App app("Bluelight, an open PCRF for public-safety LTE", "bluelight");
   app.set_version_flag("--version", "bluelight " BLUELIGHT_VERSION);
   app.require_subcommand(1);
   app.footer("Example:\n  bluelight serve --config config/lab.yaml");
+  add_serve(app);
   add_check(app);
+  add_token(app);
   add_plan(app);
   add_explain(app);
+  add_backup(app);
 
   try {
     app.parse(argc, argv);

@@ -1,8 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <memory>
+#include <string>
 
 #include <CLI/App.hpp>
+
+#include "base/expected.hpp"
 
 namespace bluelight::cli {
 
@@ -13,11 +17,20 @@ inline constexpr int exit_usage = 2;
 /// Makes `action` the body of `command`; what it returns is the program's exit status.
 void on_run(CLI::App& command, std::function<int()> action);
 
+/// Prints the error, if there is one.
+int exit_status(const Expected<void>& result);
+
+/// Adds the required `--config FILE`, and gives the place where its value will be.
+std::shared_ptr<const std::string> add_config_option(CLI::App& command);
+
 int run(int argc, const char* const* argv);
 
 // Each subcommand has a file of its name.
+void add_backup(CLI::App& app);
 void add_check(CLI::App& app);
 void add_explain(CLI::App& app);
 void add_plan(CLI::App& app);
+void add_serve(CLI::App& app);
+void add_token(CLI::App& app);
 
 }  // namespace bluelight::cli

@@ -20,7 +20,8 @@ void add_field(std::string& line, std::string_view name, std::string_view value)
 spdlog::level::level_enum level_of(const Event& event) {
   if (event.alarm) return spdlog::level::warn;
   // One stage change may touch a great many calls.
-  return event.type.starts_with("call.") ? spdlog::level::debug : spdlog::level::info;
+  const bool of_one_call = event.type.starts_with("call.") || event.type.starts_with("rule.");
+  return of_one_call ? spdlog::level::debug : spdlog::level::info;
 }
 
 }  // namespace
