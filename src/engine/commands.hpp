@@ -21,6 +21,7 @@ struct OpenConnection {
   IpPrefix ipv4;
   IpPrefix ipv6;
   Location location;
+  bool reports_access = true;
 };
 
 /// One rule of a Charging-Rule-Report.

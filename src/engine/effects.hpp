@@ -80,7 +80,8 @@ struct Provision {
   std::vector<std::string> removals;
   std::vector<RuleInstall> installs;
   std::optional<DefaultBearer> default_bearer;
-  bool release = false;  ///< End the whole connection.
+  bool release = false;         ///< End the whole connection.
+  bool wants_location = false;  ///< Where it is has come to matter since its start: ask for changes.
 };
 
 /// What a medium may have: Acceptable-Service-Info.

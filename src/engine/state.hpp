@@ -32,6 +32,8 @@ struct ConnectionState {
   Location location;
   DefaultBearer default_bearer;  ///< As the gateway has it.
   Time callback_until{};
+  bool reports_location = false;  ///< The gateway has been asked to report its moves.
+  bool reports_access = true;     ///< The gateway can give access network reports for it.
 };
 
 /// What one rule says, less its flows, for which a digest stands.

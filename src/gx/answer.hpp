@@ -3,17 +3,12 @@
 // What the answers to CCR-Initial and CCR-Update share.
 
 #include "engine/effects.hpp"
-#include "gx/options.hpp"
 #include "peers/procedure.hpp"
 
 namespace bluelight::gx {
 
 /// The rules and the default bearer of a grant.
 void add_grant(diameter::Builder& cca, const ConnectionGrant& grant);
-
-/// The whole list of events that the gateway is to report (TS 29.212 §4.5.3), and when to ask again.
-void add_event_triggers(diameter::Builder& cca, const peers::Incoming& ccr, const ConnectionGrant& grant,
-                        const Options& options, Time now);
 
 void refuse(const peers::Incoming& ccr, Refusal refusal);
 

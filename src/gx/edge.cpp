@@ -18,7 +18,7 @@ Edge::Edge(diameter::Node& node, Runtime& runtime, peers::Peers& peers, const Op
   node.serve(diameter::Application::gx, {{diameter::Command::credit_control}, handle, triage});
 
   runtime.on_effect([this](const Effect& effect) {
-    if (const auto* change = std::get_if<Provision>(&effect)) provision(sides_, *change);
+    if (const auto* change = std::get_if<Provision>(&effect)) provision(sides_, *change, options_);
   });
 }
 

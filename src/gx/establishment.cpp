@@ -4,12 +4,19 @@
 #include "gx/features.hpp"
 #include "gx/location.hpp"
 #include "gx/procedures.hpp"
+#include "gx/triggers.hpp"
 #include "peers/avps.hpp"
 
 namespace bluelight::gx {
 namespace {
 
 namespace avp = diameter::avp;
+
+/// One that names no features at all is given the benefit of the doubt.
+bool gives_access_reports(const diameter::Message& ccr) {
+  constexpr std::uint32_t needed = peers::feature_list({Feature::network_location});
+  return (peers::offered_features(ccr).value_or(needed) & needed) != 0;
+}
 
 diameter::Decoded<OpenConnection> decode_initial_ccr(const peers::Incoming& ccr) {
   const auto imsi = peers::decode_imsi(ccr.message);
@@ -25,7 +32,8 @@ diameter::Decoded<OpenConnection> decode_initial_ccr(const peers::Incoming& ccr)
                         .apn = ccr.message.find(avp::called_station_id).value_or(""),
                         .ipv4 = addresses->ipv4,
                         .ipv6 = addresses->ipv6,
-                        .location = *location};
+                        .location = *location,
+                        .reports_access = gives_access_reports(ccr.message)};
 }
 
 // §4.5.10: the network sets up bearers wherever the device lets it.
@@ -57,7 +65,8 @@ void establish(const peers::Sides& sides, const peers::Incoming& ccr, const Opti
   peers::agree_features(cca, ccr.message, features);
   if (ccr.peer.profile->takes_event_triggers) {
     add_bearer_control_mode(cca, ccr.message);
-    add_event_triggers(cca, ccr, *grant, options, now);
+    add_event_triggers(cca, {grant->wants_location, command->reports_access}, options);
+    add_revalidation_time(cca, options, now);
   }
   add_grant(cca, *grant);
   sides.confirm(ccr.reply, grant->urgency, std::move(cca));

@@ -6,6 +6,7 @@
 #include "gx/location.hpp"
 #include "gx/procedures.hpp"
 #include "gx/rules.hpp"
+#include "gx/triggers.hpp"
 #include "peers/avps.hpp"
 
 namespace bluelight::gx {
@@ -59,7 +60,6 @@ diameter::Decoded<UpdateConnection> decode_update_ccr(const diameter::Message& c
 void modify(const peers::Sides& sides, const peers::Incoming& ccr, const Options& options) {
   const ConnectionState* connection = own_connection(sides.runtime.view(), ccr);
   if (connection == nullptr) return refuse(ccr, Refusal::unknown_session);
-  sides.trace(connection->imsi, ccr.session);
 
   const auto command = decode_update_ccr(ccr.message, *connection);
   if (!command) return ccr.reply.refuse(command.error());
@@ -69,9 +69,7 @@ void modify(const peers::Sides& sides, const peers::Incoming& ccr, const Options
   if (!grant) return refuse(ccr, grant.error());
 
   diameter::Builder cca;
-  if (command->revalidate && ccr.peer.profile->takes_event_triggers) {
-    add_event_triggers(cca, ccr, *grant, options, now);
-  }
+  if (command->revalidate) add_revalidation_time(cca, options, now);
   add_grant(cca, *grant);
   sides.confirm(ccr.reply, grant->urgency, std::move(cca));
 }

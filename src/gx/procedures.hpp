@@ -18,7 +18,7 @@ void modify(const peers::Sides& sides, const peers::Incoming& ccr, const Options
 void terminate(const peers::Sides& sides, const peers::Incoming& ccr);
 
 /// RAR and its answer: §4.5.2 and §4.5.9. `sides` must last until the answer.
-void provision(const peers::Sides& sides, const Provision& change);
+void provision(const peers::Sides& sides, const Provision& change, const Options& options);
 
 /// How urgent a CCR is. It has not been validated yet.
 diameter::Triage classify(const Engine& engine, const diameter::Message& ccr);

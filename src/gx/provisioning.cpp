@@ -1,8 +1,10 @@
 #include <string>
 #include <utility>
 
+#include "gx/location.hpp"
 #include "gx/procedures.hpp"
 #include "gx/rules.hpp"
+#include "gx/triggers.hpp"
 
 namespace bluelight::gx {
 namespace {
@@ -12,7 +14,7 @@ using diameter::ExperimentalResultCode;
 using diameter::ResultCode;
 using Outcome = ProvisionResult::Outcome;
 
-diameter::Request encode_rar(const Provision& change) {
+diameter::Request encode_rar(const Engine& engine, const Provision& change, const Options& options) {
   diameter::Request rar{.application = diameter::Application::gx,
                         .command = diameter::Command::re_auth,
                         .session_id = change.session,
@@ -21,6 +23,10 @@ diameter::Request encode_rar(const Provision& change) {
   if (change.release) {
     rar.body.add(avp::session_release_cause, diameter::SessionReleaseCause::unspecified_reason);
     return rar;
+  }
+  if (change.wants_location) {
+    const ConnectionState* connection = engine.find_connection(change.session);
+    add_event_triggers(rar.body, {true, connection != nullptr && connection->reports_access}, options);
   }
   add_removals(rar.body, change.removals);
   add_installs(rar.body, change.installs);
@@ -50,17 +56,24 @@ ProvisionResult decode_raa(const diameter::Answer& raa, std::string_view session
           .reports = decode_rule_reports(*raa)};
 }
 
+/// §4.5.3: a gateway that is asked to report moves says where the device is now.
+void take_location(Runtime& runtime, const diameter::Message& raa, std::string_view session) {
+  if (!raa.has(avp::tgpp_user_location_info)) return;
+  const ConnectionState* connection = runtime.view().find_connection(session);
+  if (connection == nullptr) return;
+  if (const auto location = decode_location(raa, connection->location)) {
+    runtime.engine().update_connection({.session = session, .location = *location}, runtime.now());
+  }
+}
+
 }  // namespace
 
-void provision(const peers::Sides& sides, const Provision& change) {
-  if (sides.tracing()) {
-    const ConnectionState* connection = sides.runtime.view().find_connection(change.session);
-    if (connection != nullptr) sides.trace(connection->imsi, change.session);
-  }
-  sides.send(change.gateway, encode_rar(change),
-             [&runtime = sides.runtime, session = change.session,
-              serial = change.serial](const diameter::Answer& raa) {
+void provision(const peers::Sides& sides, const Provision& change, const Options& options) {
+  Runtime& runtime = sides.runtime;
+  sides.send(change.gateway, encode_rar(runtime.view(), change, options),
+             [&runtime, session = change.session, serial = change.serial](const diameter::Answer& raa) {
                runtime.engine().provisioned(decode_raa(raa, session, serial), runtime.now());
+               if (raa) take_location(runtime, *raa, session);
              });
 }
 

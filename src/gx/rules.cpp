@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "base/flow_text.hpp"
+#include "gx/triggers.hpp"
 
 namespace bluelight::gx {
 namespace {
@@ -156,13 +157,6 @@ std::vector<RuleReport> decode_rule_reports(const Group& message) {
     }
   }
   return reports;
-}
-
-bool has_trigger(const Group& message, EventTrigger trigger) {
-  for (const EventTrigger reported : message.all(avp::event_trigger)) {
-    if (reported == trigger) return true;
-  }
-  return false;
 }
 
 }  // namespace bluelight::gx

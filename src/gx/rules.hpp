@@ -19,6 +19,4 @@ void add_default_bearer(diameter::Builder& body, const DefaultBearer& bearer);
 /// The Charging-Rule-Reports of a CCR or an RAA.
 std::vector<RuleReport> decode_rule_reports(const diameter::Group& message);
 
-bool has_trigger(const diameter::Group& message, diameter::EventTrigger trigger);
-
 }  // namespace bluelight::gx

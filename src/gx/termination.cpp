@@ -7,7 +7,6 @@ namespace bluelight::gx {
 void terminate(const peers::Sides& sides, const peers::Incoming& ccr) {
   const ConnectionState* connection = own_connection(sides.runtime.view(), ccr);
   if (connection == nullptr) return refuse(ccr, Refusal::unknown_session);
-  sides.trace(connection->imsi, ccr.session);
 
   const Urgency urgency = sides.runtime.view().urgency_of(connection->imsi, connection->apn);
   sides.runtime.engine().close_connection(ccr.session, sides.runtime.now());

@@ -1,5 +1,5 @@
 #include "gx/procedures.hpp"
-#include "gx/rules.hpp"
+#include "gx/triggers.hpp"
 #include "peers/avps.hpp"
 
 namespace bluelight::gx {

@@ -19,6 +19,7 @@ struct Addresses {
   IpPrefix ipv6;
 
   [[nodiscard]] bool empty() const { return ipv4.is_any() && ipv6.is_any(); }
+  [[nodiscard]] const IpPrefix& first() const { return ipv4.is_any() ? ipv6 : ipv4; }
   [[nodiscard]] bool contain(const IpPrefix& address) const {
     return (!ipv4.is_any() && ipv4.contains(address)) || (!ipv6.is_any() && ipv6.contains(address));
   }

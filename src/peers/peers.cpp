@@ -21,6 +21,7 @@ std::vector<diameter::OriginSettings> allowed_hosts(const diameter::NodeSettings
 }
 
 std::string ip_domain_of(const Origin& origin, const diameter::NodeSettings& settings) {
+  if (origin.role == diameter::Role::af) return {};
   for (const diameter::OriginSettings& host : allowed_hosts(settings)) {
     if (host.identity == origin.identity && !host.ip_domain.empty()) return host.ip_domain;
   }

@@ -27,7 +27,7 @@ struct Sides {
   /// Sends a request on one of the peer's sessions.
   void send(PeerId peer, diameter::Request request, diameter::AnswerHandler on_answer) const;
 
-  /// If the subscriber is being traced, adds the session to the trace.
+  /// If the subscriber is being traced, adds a new session to the trace.
   void trace(Imsi imsi, std::string_view session) const;
   [[nodiscard]] bool tracing() const { return node.traces().any(); }
 };

@@ -15,7 +15,6 @@ diameter::AbortCause abort_cause_of(EndCause cause) {
 }  // namespace
 
 void abort_session(const peers::Sides& sides, const CallAbort& abort) {
-  trace_call(sides, abort.session);
   diameter::Request asr{.application = diameter::Application::rx,
                         .command = diameter::Command::abort_session,
                         .session_id = abort.session,

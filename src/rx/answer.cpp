@@ -7,7 +7,6 @@
 #include <string>
 
 #include "rx/features.hpp"
-#include "rx/procedures.hpp"
 #include "rx/request.hpp"
 
 namespace bluelight::rx {
@@ -68,7 +67,8 @@ void add_requested_data(Builder& aaa, const Engine& engine, const diameter::Mess
   const bool wants_identity = (aar.find(avp::af_requested_data).value_or(0) & epc_identities) != 0;
   const bool wants_report = asks_for_access_report(aar);
   if (!wants_identity && !wants_report) return;
-  const ConnectionState* connection = connection_of_call(engine, aar.session_id());
+  const CallState* call = engine.find_call(aar.session_id());
+  const ConnectionState* connection = call != nullptr ? engine.find_connection(call->connection) : nullptr;
   if (connection == nullptr) return;
 
   // §A.5: a call centre learns who is behind an emergency call that has no IMS registration.
@@ -80,7 +80,8 @@ void add_requested_data(Builder& aaa, const Engine& engine, const diameter::Mess
     });
   }
   // §4.4.6.7: the AF is not left waiting for a report that will never come.
-  if (wants_report && !engine.peer(connection->gateway).gateway.reports_rules) {
+  if (wants_report &&
+      !(connection->reports_access && engine.peer(connection->gateway).gateway.reports_rules)) {
     aaa.add(avp::netloc_access_support, diameter::NetlocAccessSupport::not_supported);
   }
 }

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "peers/avps.hpp"
 #include "rx/answer.hpp"
-#include "rx/procedures.hpp"
 #include "rx/request.hpp"
 
 namespace bluelight::rx {
@@ -13,8 +13,7 @@ namespace {
 void trace_new_call(const peers::Sides& sides, const diameter::Message& aar) {
   const auto device = peers::decode_addresses(aar);
   if (!device || device->empty()) return;
-  const IpPrefix& address = device->ipv4.is_any() ? device->ipv6 : device->ipv4;
-  for (const ConnectionState* connection : sides.runtime.view().connections_at(address)) {
+  for (const ConnectionState* connection : sides.runtime.view().connections_at(device->first())) {
     sides.trace(connection->imsi, aar.session_id());
   }
 }
@@ -49,9 +48,7 @@ diameter::Decoded<AuthoriseCall> Authorisation::decode(const peers::Incoming& aa
 
   const Engine& engine = sides_.runtime.view();
   const CallState* call = engine.find_call(aar.session);
-  const bool own = call != nullptr && call->af == aar.peer.id;
-  if (own) {
-    trace_call(sides_, aar.session);
+  if (call != nullptr && call->af == aar.peer.id) {
     return decode_update_aar(aar, options_, *call, engine.find_connection(call->connection));
   }
   if (type == RxRequestType::update_request) return fail(peers::unknown_session(aar.message));

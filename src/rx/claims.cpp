@@ -1,10 +1,11 @@
 #include "rx/claims.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
+
+#include "base/text.hpp"
 
 namespace bluelight::rx {
 namespace {
@@ -26,9 +27,7 @@ std::optional<Value> find_at_either_level(const Group& aar, const diameter::Avp<
 /// Some AFs send the whole URN, and some end it with a NUL.
 std::string plain_urn(std::string_view value) {
   constexpr std::string_view scheme = "urn:service:";
-  std::string urn(value.substr(0, value.find('\0')));
-  std::ranges::transform(urn, urn.begin(),
-                         [](char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; });
+  std::string urn = lower_case(value.substr(0, value.find('\0')));
   if (urn.starts_with(scheme)) urn.erase(0, scheme.size());
   return urn;
 }

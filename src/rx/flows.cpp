@@ -63,7 +63,7 @@ diameter::Decoded<void> add_described_flows(Medium& medium, const Group& sub,
     }
     if (medium.flows.size() >= context.limits.max_flows) {
       return fail(sub.blame(avp::flow_description, diameter::ResultCode::avp_occurs_too_many_times,
-                            fmt::format("the limit of flows per medium is {}", context.limits.max_flows),
+                            fmt::format("limits.flows_per_medium allows {} flows", context.limits.max_flows),
                             index));
     }
     MediaFlow flow{.flow = flow_of(*filter, context.device), .number = number, .gate = medium.gate};

@@ -56,7 +56,7 @@ diameter::Decoded<void> merge_component(Medium& medium, const Group& component, 
 
 diameter::Error too_many_media(const Group& aar, const Options& limits, std::size_t index) {
   return aar.blame(avp::media_component_description, diameter::ResultCode::avp_occurs_too_many_times,
-                   fmt::format("the limit of media per call is {}", limits.max_media), index);
+                   fmt::format("limits.media_per_call allows {} media", limits.max_media), index);
 }
 
 bool number_comes_earlier(const Group& aar, std::uint32_t number, std::size_t index) {
@@ -107,11 +107,8 @@ diameter::Decoded<void> merge_dialogue(Service& service, const Group& aar, const
 
   const auto overfull = [&](const Medium& medium) { return medium.flows.size() > context.limits.max_flows; };
   if (service.media.size() > context.limits.max_media || std::ranges::any_of(service.media, overfull)) {
-    return fail(
-        aar.blame(avp::sip_forking_indication, diameter::ResultCode::resources_exceeded,
-                  fmt::format("the dialogues together pass the limit of {} media per call or {} flows "
-                              "per medium",
-                              context.limits.max_media, context.limits.max_flows)));
+    return fail(aar.blame(avp::sip_forking_indication, diameter::ResultCode::resources_exceeded,
+                          "together the dialogues pass limits.media_per_call or limits.flows_per_medium"));
   }
   return {};
 }

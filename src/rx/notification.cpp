@@ -35,7 +35,6 @@ diameter::Request encode_notice(const CallNotice& notice) {
 
 // Some P-CSCFs never answer, so silence means nothing.
 void notify(const peers::Sides& sides, const CallNotice& notice) {
-  trace_call(sides, notice.session);
   sides.send(notice.af, encode_notice(notice),
              [&runtime = sides.runtime, session = notice.session](const diameter::Answer& raa) {
                if (raa && raa->result() == diameter::ResultCode::unknown_session_id) {

@@ -8,7 +8,6 @@ void terminate(const peers::Sides& sides, const peers::Incoming& str) {
   const CallState* call = sides.runtime.view().find_call(str.session);
   if (call == nullptr || call->af != str.peer.id)
     return str.reply.refuse(peers::unknown_session(str.message));
-  trace_call(sides, str.session);
 
   const Urgency urgency = sides.runtime.view().urgency_of_call(str.session);
   if (!sides.runtime.engine().end_call(str.session, sides.runtime.now())) {

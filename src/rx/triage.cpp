@@ -9,8 +9,7 @@ namespace {
 
 Urgency urgency_of_device(const Engine& engine, const diameter::Message& aar) {
   const peers::Addresses device = peers::decode_addresses(aar).value_or(peers::Addresses{});
-  if (device.empty()) return Urgency::ordinary;
-  return engine.urgency_at(device.ipv4.is_any() ? device.ipv6 : device.ipv4);
+  return device.empty() ? Urgency::ordinary : engine.urgency_at(device.first());
 }
 
 }  // namespace

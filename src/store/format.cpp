@@ -65,9 +65,10 @@ void transfer(auto& io, Is<CallState> auto& call) {
 }
 
 void transfer(auto& io, Is<ConnectionState> auto& connection) {
-  auto& [id, gateway, session, imsi, apn, ipv4, ipv6, location, bearer, callback_until] = connection;
+  auto& [id, gateway, session, imsi, apn, ipv4, ipv6, location, bearer, callback_until, reports_location,
+         reports_access] = connection;
   io(id, gateway, session, imsi, apn, ipv4, ipv6, location.tracking_area, location.cell);
-  io(bearer.qci.value, bearer.arp, bearer.ambr, callback_until);
+  io(bearer.qci.value, bearer.arp, bearer.ambr, callback_until, reports_location, reports_access);
 }
 
 /// The rest of a peer comes from the settings.

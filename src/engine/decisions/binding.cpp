@@ -13,10 +13,15 @@ void keep_only(Sessions::Matches& matches, Test test) {
   matches.erase(std::remove_if(matches.begin(), matches.end(), std::not_fn(test)), matches.end());
 }
 
-/// A hint only chooses among several: an AF often knows the APN or the domain by another name.
+/// A hint only chooses among several: an AF often knows the APN by another name.
 template <class Test>
 void prefer(Sessions::Matches& matches, Test test) {
   if (matches.size() > 1 && std::ranges::any_of(matches, test)) keep_only(matches, test);
+}
+
+bool is_known_domain(const World& world, std::string_view domain) {
+  const auto has_it = [&](const auto& entry) { return entry.second.ip_domain == domain; };
+  return !domain.empty() && std::ranges::any_of(world.peers.all(), has_it);
 }
 
 }  // namespace
@@ -26,10 +31,14 @@ Expected<Connection*, Refusal> bind_call(const World& world, const AuthoriseCall
   if (matches.empty()) matches = world.sessions.connections_at(command.ipv6);
   keep_only(matches,
             [&](const Connection* match) { return !outlived_by(world.peers[match->gateway], match->id); });
+  // The same address in another domain is another device's.
+  if (is_known_domain(world, command.ip_domain)) {
+    keep_only(matches, [&](const Connection* match) {
+      return world.peers[match->gateway].ip_domain == command.ip_domain;
+    });
+  }
   if (matches.empty()) return fail(Refusal::no_connection);
 
-  prefer(matches,
-         [&](const Connection* match) { return world.peers[match->gateway].ip_domain == command.ip_domain; });
   prefer(matches, [&](const Connection* match) { return match->apn == network_identifier(command.apn); });
   prefer(matches,
          [&](const Connection* match) { return match->imsi == command.imsi && !command.imsi.empty(); });

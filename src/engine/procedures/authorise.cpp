@@ -59,6 +59,10 @@ void open_call(World& world, AuthoriseCall& command) {
 
 void update_call(World& world, Call& call, AuthoriseCall& command) {
   if (!call.live()) return refuse(world, command.ticket, Refusal::call_ended, call.urgency);
+  const bool changes_use = is_signalling(call.service) || command.service.urn != call.service.urn ||
+                           command.service.application != call.service.application;
+  if (changes_use && !may_use(world, *call.owner, command))
+    return refuse(world, command.ticket, Refusal::emergency_use_only, call.urgency);
   call.heard = world.now;
   const bool was_waiting = call.awaiting != nullptr;
   if (!was_waiting) call.awaiting = std::make_unique<Awaiting>();

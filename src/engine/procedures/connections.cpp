@@ -96,7 +96,9 @@ Expected<ConnectionGrant, Refusal> open_connection(World& world, const OpenConne
                                                .apn = std::move(apn),
                                                .ipv4 = command.ipv4,
                                                .ipv6 = command.ipv6,
-                                               .location = command.location});
+                                               .location = command.location,
+                                               .reports_location = wants_location(world),
+                                               .reports_access = command.reports_access});
   connection.heard = world.now;
   connection.emergency = is_emergency_apn(*world.policy, connection.apn);
   world.pools.place(connection, world.pools.covering(connection.location));
@@ -107,7 +109,7 @@ Expected<ConnectionGrant, Refusal> open_connection(World& world, const OpenConne
   keep_own_rules(world, connection, ranking);
   start_audit(world);
   return ConnectionGrant{ranking.bearer, take_first_rules(world, connection), ranking.urgency,
-                         wants_location(world)};
+                         connection.reports_location};
 }
 
 Expected<ConnectionGrant, Refusal> update_connection(World& world, const UpdateConnection& command) {
@@ -132,7 +134,7 @@ Expected<ConnectionGrant, Refusal> update_connection(World& world, const UpdateC
   return ConnectionGrant{
       .default_bearer = command.revalidate ? std::optional(connection->default_bearer) : std::nullopt,
       .urgency = connection->urgency,
-      .wants_location = wants_location(world)};
+      .wants_location = connection->reports_location};
 }
 
 void close_connection(World& world, Connection& connection) {
@@ -154,6 +156,7 @@ void review_connection(World& world, Connection& connection) {
   connection.emergency = is_emergency_apn(*world.policy, connection.apn);
   const BearerRanking ranking = rank(world, connection);
   want_default_bearer(world, connection, ranking);
+  if (must_ask_for_location(world, connection)) reconcile(world, connection, Urgency::background);
   drop_unwanted_own_rules(world, connection, ranking);
   // A shared priority is settled only once each of its calls has its own, so those calls are decided twice.
   for (const bool only_sharing : {false, true}) {

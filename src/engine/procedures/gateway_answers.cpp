@@ -220,6 +220,10 @@ void take_answer(World& world, Connection& connection, const Flight& flight, con
     if (!all_refused) connection.default_bearer = *flight.default_bearer;
     world.journal.changed(connection);
   }
+  if (flight.wants_location) {
+    connection.reports_location = true;
+    world.journal.changed(connection);
+  }
   if (flight.release) state.release = false;
   state.attempts = 0;
   connection.heard = world.now;

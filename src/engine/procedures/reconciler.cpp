@@ -120,8 +120,10 @@ void send_provision(World& world, Peer& gateway, Connection& connection) {
   if (!state.release) {
     builder.add_rules();
     builder.add_default_bearer();
+    provision.wants_location = builder.flight.wants_location = must_ask_for_location(world, connection);
   }
-  if (builder.flight.changes.empty() && !provision.default_bearer && !state.release && !state.probe) {
+  if (builder.flight.changes.empty() && !provision.default_bearer && !provision.wants_location &&
+      !state.release && !state.probe) {
     if (builder.held_until) {
       world.timers.set(*builder.held_until, Timer::Kind::provision, connection.id);
     } else {
@@ -216,6 +218,13 @@ void renew(Call& call, Rule& rule) {
   const Rule successor{.serial = ++call.rules_made, .medium = rule.medium, .wanted = rule.wanted};
   retire(rule);
   call.rules.push_back(successor);
+}
+
+bool must_ask_for_location(const World& world, const Connection& connection) {
+  if (connection.reports_location) return false;
+  const bool matters = world.policy->pools.size() > 1 ||
+                       (connection.urgency != Urgency::ordinary && world.directory->needs_location());
+  return matters && world.traits_of(connection).reports_rules;
 }
 
 bool has_pending_rules(const Call& call) {

@@ -31,4 +31,7 @@ void renew(Call& call, Rule& rule);
 /// Whether the gateway has yet to hear of, or answer for, some rule of the call.
 bool has_pending_rules(const Call& call);
 
+/// Whether a pool or a jurisdiction has come to depend on moves that the gateway does not yet report.
+bool must_ask_for_location(const World& world, const Connection& connection);
+
 }  // namespace bluelight::engine

@@ -82,6 +82,7 @@ struct Flight {
   Few<Change, 2> changes;
   std::optional<DefaultBearer> default_bearer;
   bool release = false;
+  bool wants_location = false;
 };
 
 /// Where a connection stands with the reconciler.
