@@ -62,6 +62,8 @@ int run_explain(const ExplainRequest& request) {
     if (const auto set = caller.set(name, value); !set)
       throw CLI::ValidationError(attribute_option(name), set.error());
   }
+  if (const auto checked = caller.check(); !checked)
+    throw CLI::ValidationError("--application", checked.error());
 
   const Explanation explanation = explain(*policy, caller.attributes(), request.stage - 1);
   const std::vector<Finding> found = findings(*policy, explanation);

@@ -122,24 +122,28 @@ std::string_view AttributeField::value_in(const Attributes& attributes) const {
   return words[std::min(get(attributes), words.size() - 1)];
 }
 
+std::string_view AttributeField::more_general(std::string_view value) const {
+  const std::size_t dot = text == &Attributes::emergency_service ? value.rfind('.') : std::string_view::npos;
+  return dot == std::string_view::npos ? std::string_view() : value.substr(0, dot);
+}
+
 bool Condition::accepts(std::string_view value) const {
-  bool listed = std::ranges::binary_search(values, value, std::less<>{});
-  if (!listed && attribute_fields()[field].text == &Attributes::emergency_service) {
-    listed = std::ranges::any_of(values, [&](const auto& general) { return service_covers(general, value); });
-  }
-  return listed != negated;
+  do {
+    if (std::ranges::binary_search(values, value, std::less<>{})) return !negated;
+    value = attribute_fields()[field].more_general(value);
+  } while (!value.empty());
+  return negated;
 }
 
 std::string Condition::text() const {
+  constexpr std::size_t longest = 200;
   std::string listed;
   for (const std::string& value : values) {
     listed += (listed.empty() ? "" : " or ") + (value.empty() ? "none" : value);
+    if (listed.size() > longest) break;
   }
-  return fmt::format("{} is {}{}", attribute_fields()[field].name, negated ? "not " : "", printable(listed));
-}
-
-bool service_covers(std::string_view general, std::string_view service) {
-  return service.starts_with(general) && (service.size() == general.size() || service[general.size()] == '.');
+  return fmt::format("{} is {}{}", attribute_fields()[field].name, negated ? "not " : "",
+                     printable(listed, longest));
 }
 
 }  // namespace bluelight

@@ -30,6 +30,8 @@ struct AttributeField {
   [[nodiscard]] Expected<std::size_t> position_of(std::string_view word) const;
   /// As a user would write it.
   [[nodiscard]] std::string_view value_in(const Attributes& attributes) const;
+  /// The value that covers this one, as "sos" covers "sos.fire" (RFC 5031); empty if there is none.
+  [[nodiscard]] std::string_view more_general(std::string_view value) const;
 };
 
 inline constexpr std::size_t attribute_count = 21;
@@ -49,8 +51,5 @@ struct Condition {
   /// "incident_severity is 1 or 2".
   [[nodiscard]] std::string text() const;
 };
-
-/// Whether `service` is `general` or below it, as "sos.fire" is below "sos" (RFC 5031).
-bool service_covers(std::string_view general, std::string_view service);
 
 }  // namespace bluelight

@@ -54,6 +54,16 @@ Expected<void> CallerSketch::set(std::string_view name, std::string_view value) 
   return {};
 }
 
+Expected<void> CallerSketch::check() const {
+  const auto named = given_.find("application");
+  if (named == given_.end() || has("application_type") || policy_.find_application(named->second) != nullptr)
+    return {};
+  std::vector<std::string_view> known;
+  for (const Application& application : policy_.applications) known.emplace_back(application.id);
+  return fail(unknown_name("application", named->second, known) +
+              " (for one of the directory's, give its type too)");
+}
+
 void CallerSketch::infer_application(Attributes& attributes) const {
   if (!has("application")) attributes.application = first_of_type(policy_, attributes.application_type).id;
   const Application* application = policy_.find_application(attributes.application);

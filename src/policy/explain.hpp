@@ -22,6 +22,9 @@ class CallerSketch {
 
   /// `name` is one of attribute_names().
   Expected<void> set(std::string_view name, std::string_view value);
+  /// Fails for an application that the policy lacks, such as one of the directory's, unless its type is
+  /// given.
+  [[nodiscard]] Expected<void> check() const;
   /// Its views last as long as the sketch and the policy.
   [[nodiscard]] Attributes attributes() const;
 

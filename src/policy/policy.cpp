@@ -2,10 +2,16 @@
 
 #include <algorithm>
 
-#include "policy/conditions.hpp"
 #include "policy/priority_rules.hpp"
 
 namespace bluelight {
+namespace {
+
+bool service_covers(std::string_view general, std::string_view service) {
+  return service.starts_with(general) && (service.size() == general.size() || service[general.size()] == '.');
+}
+
+}  // namespace
 
 const std::vector<Priority>& Policy::priorities() const { return priority_rules->priorities(); }
 

@@ -64,10 +64,8 @@ const PriorityRules::Bits& PriorityRules::Table::row(const Attributes& attribute
     const auto found = std::ranges::lower_bound(values, value, std::less<>{});
     if (found != values.end() && *found == value)
       return rows[static_cast<std::size_t>(found - values.begin())];
-    // A service that no rule names counts as the one above it.
-    const std::size_t dot = field->text == &Attributes::emergency_service ? value.rfind('.') : 0;
-    if (dot == 0 || dot == std::string_view::npos) return rows.back();
-    value = value.substr(0, dot);
+    value = field->more_general(value);
+    if (value.empty()) return rows.back();
   }
 }
 

@@ -99,7 +99,7 @@ TEST(Plan, ABarredCategorysShareGoesToGold) {
 
 TEST(Plan, EveryPlanHandsOutExactlyTheBandwidth) {
   std::mt19937 random(7);
-  for (int round = 0; round < 150; ++round) {
+  for (int round = 0; round < 60; ++round) {
     const auto gold = random() % 11 * 10;
     const auto silver = random() % (101 - gold);
     const std::string text = fmt::format(

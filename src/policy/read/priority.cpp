@@ -58,6 +58,7 @@ Condition read_condition(const Draft& draft, std::size_t index, const Node& node
     } else {
       add_words(field, item, condition.values);
     }
+    limit_count(node, condition.values.size(), most_condition_values);
   }
   if (condition.values.empty()) node.fail("there is no value here, so the rule can never match");
   std::ranges::sort(condition.values);

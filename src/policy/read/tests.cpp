@@ -29,6 +29,7 @@ PolicyTest run_test(const Draft& draft, const Node& node) {
     if (const auto set = caller.set(entry.key.text(), entry.value.text()); !set)
       entry.value.fail(set.error());
   }
+  if (const auto checked = caller.check(); !checked) map["given"].fail(checked.error());
   const StageIndex stage = map.find("stage") ? draft.stage(map["stage"]).value_or(0) : 0;
   const std::vector<Finding> found =
       findings(draft.policy, explain(draft.policy, caller.attributes(), stage));
