@@ -17,7 +17,7 @@ constexpr std::string_view replaced_key = "replaced";
 }  // namespace
 
 Expected<void> PolicyDesk::restore() {
-  source_text_ = policy_text(source()).value_or("");
+  source_text_ = policy_text(source(), size_limit()).value_or("");
   const auto documents = context_.storage.documents(policy_kind);
   if (!documents) return fail(documents.error());
   const auto edit = std::ranges::find(*documents, edit_key, &store::Document::key);
@@ -42,7 +42,7 @@ Expected<void> PolicyDesk::restore() {
 }
 
 void PolicyDesk::reload(std::shared_ptr<const Policy> policy) {
-  std::string text = policy_text(source()).value_or("");
+  std::string text = policy_text(source(), size_limit()).value_or("");
   if (edit_ && text == source_text_) {
     spdlog::info(
         "policy.edit-kept note=\"its source is unchanged; POST /v1/policy/reload returns to the source\"");

@@ -25,6 +25,7 @@ class PolicyDesk {
   void apply_source(std::shared_ptr<const Policy> policy, std::string text);
 
   [[nodiscard]] std::string source() const { return context_.settings()->policy; }
+  [[nodiscard]] std::size_t size_limit() const { return context_.settings()->policy_bytes; }
   [[nodiscard]] bool edited() const { return edit_.has_value(); }
   [[nodiscard]] const std::string& text() const { return edit_ ? *edit_ : source_text_; }
 

@@ -23,6 +23,7 @@ struct WebhookSettings {
 struct Settings {
   http::ServerSettings server;
   std::string policy;  ///< Where the policy comes from: a shipped one's name, or an absolute path.
+  std::size_t policy_bytes = std::size_t{4} << 20;
   std::size_t max_body = std::size_t{1} << 20;
   std::size_t max_import = std::size_t{256} << 20;
   std::size_t max_json_depth = 32;

@@ -9,6 +9,7 @@
 #include "base/units.hpp"
 #include "daemon/diameter_settings.hpp"
 #include "daemon/tunables.hpp"
+#include "http/server.hpp"
 #include "policy/load.hpp"
 
 namespace bluelight::daemon {
@@ -156,10 +157,13 @@ Expected<Settings> read_settings(const std::string& path) {
 Expected<Configuration> load_configuration(const std::string& path) {
   auto settings = read_settings(path);
   if (!settings) return fail(settings.error());
-  auto policy = load_policy(settings->api.policy, settings->policy_bytes);
+  auto policy = load_policy(settings->api.policy, settings->api.policy_bytes);
   if (!policy) return fail(policy.error().text());
   if (const auto checked = diameter::check(settings->diameter); !checked) {
     return fail(fmt::format("{}: diameter: {}", path, checked.error()));
+  }
+  if (const auto checked = http::check(settings->api.server); !checked) {
+    return fail(fmt::format("{}: {}", path, checked.error()));
   }
   return Configuration{std::move(*settings), std::move(*policy)};
 }

@@ -33,7 +33,6 @@ struct Settings {
   api::Settings api;  ///< Its `policy` says where the policy comes from.
   RuntimeSettings runtime;
   std::string admin_token_file;  ///< Empty: no first token is made.
-  std::size_t policy_bytes = std::size_t{4} << 20;
   LogSettings log;
 };
 

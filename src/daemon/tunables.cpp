@@ -70,7 +70,7 @@ std::vector<Limit> limits_of(Settings& settings) {
       {"limits.flows_per_medium",     &settings.rx.max_flows,           count, 1,        1024},
       {"limits.gateway_window",       &engine.gateway_window,           count, 1,        65'536},
       {"limits.slice",                &engine.slice,                    count, 1,        65'536},
-      {"limits.policy_bytes",         &settings.policy_bytes,           bytes, kib,      64 * mib},
+      {"limits.policy_bytes",         &api.policy_bytes,                bytes, kib,      64 * mib},
       {"limits.store_batch",          &store.batch,                     count, 1,        65'536},
       {"limits.store_backlog",        &store.backlog,                   count, 10'000,   10'000'000},
       {"limits.unstored_entries",     &store.unstored_entries,          count, 0,        10'000'000},

@@ -113,6 +113,10 @@ class BeastServer final : public Server {
 
 }  // namespace
 
+Expected<void> check(const ServerSettings& settings) {
+  return load_tls(settings).map([](const auto& /*context*/) {});
+}
+
 Expected<std::unique_ptr<Server>> Server::start(const ServerSettings& settings, Handlers handlers) {
   auto tls = load_tls(settings);
   if (!tls) return fail(tls.error());

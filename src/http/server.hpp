@@ -56,4 +56,7 @@ class Server {
   virtual Expected<void> reload(const ServerSettings& settings) = 0;
 };
 
+/// Finds what a Server would refuse in its certificate or key, without opening a socket.
+Expected<void> check(const ServerSettings& settings);
+
 }  // namespace bluelight::http

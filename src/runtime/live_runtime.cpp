@@ -238,7 +238,7 @@ class RunningEngine final : public LiveRuntime {
                 .details = {
                     {"cause", health().cause},
                     {"advice", std::string("calls go on from memory; mend the disk, and do not restart "
-                                           "before store.recovered")}}});
+                                           "until it has recovered")}}});
           break;
         case Outcome::Kind::recovered:
           emit({.type = "store.recovered",

@@ -36,10 +36,10 @@ Expected<Candidate, Problem> read_edit(const Request& request) {
   return Candidate{*policy, std::move(decoded->text), true};
 }
 
-Expected<Candidate, Problem> read_source(const std::string& source) {
-  const auto policy = load_policy(source);
+Expected<Candidate, Problem> read_source(const PolicyDesk& desk) {
+  const auto policy = load_policy(desk.source(), desk.size_limit());
   if (!policy) return fail(policy_problem(policy.error(), ""));
-  return Candidate{*policy, policy_text(source).value_or("")};
+  return Candidate{*policy, policy_text(desk.source(), desk.size_limit()).value_or("")};
 }
 
 json::object show_candidate(const Policy& policy) {
@@ -151,16 +151,16 @@ void add_policy_routes(Routes& routes, PolicyDesk& desk) {
                     .consumes = yaml,
                     .urgency = Urgency::background,
                     .handler = adopting(desk, read_edit)});
-  routes.push_back({.method = Method::post,
-                    .path = "/v1/policy/reload",
-                    .summary = "Load the policy that the settings name again",
-                    .roles = roles::network,
-                    .query = {dry_run},
-                    .request = object({}),
-                    .response = adopted,
-                    .urgency = Urgency::background,
-                    .handler = adopting(
-                        desk, [&desk](const Request& /*request*/) { return read_source(desk.source()); })});
+  routes.push_back(
+      {.method = Method::post,
+       .path = "/v1/policy/reload",
+       .summary = "Load the policy that the settings name again",
+       .roles = roles::network,
+       .query = {dry_run},
+       .request = object({}),
+       .response = adopted,
+       .urgency = Urgency::background,
+       .handler = adopting(desk, [&desk](const Request& /*request*/) { return read_source(desk); })});
 }
 
 }  // namespace bluelight::api

@@ -12,8 +12,19 @@
 namespace bluelight::store::sqlite {
 namespace {
 
+/// SQLite leaves the cause of a failed commit with the log's file.
+int last_errno(sqlite3* handle) {
+  int cause = sqlite3_system_errno(handle);
+  sqlite3_file* log = nullptr;
+  if (cause == 0)
+    sqlite3_file_control(handle, "main", SQLITE_FCNTL_JOURNAL_POINTER, static_cast<void*>(&log));
+  if (log != nullptr && log->pMethods != nullptr)
+    log->pMethods->xFileControl(log, SQLITE_FCNTL_LAST_ERRNO, &cause);
+  return cause;
+}
+
 Failure last_failure(sqlite3* handle) {
-  const std::string_view message = sqlite3_errmsg(handle);
+  const std::string message = sqlite3_errmsg(handle);
   switch (sqlite3_errcode(handle)) {
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
@@ -24,7 +35,7 @@ Failure last_failure(sqlite3* handle) {
       return Failure("is locked by another program");
     case SQLITE_IOERR:
     case SQLITE_CANTOPEN:
-      if (const int cause = sqlite3_system_errno(handle); cause != 0) {
+      if (const int cause = last_errno(handle); cause != 0) {
         return Failure(fmt::format("fails: {} ({})", message, std::generic_category().message(cause)));
       }
       [[fallthrough]];
