@@ -21,3 +21,5 @@ foreach(component IN LISTS components)
     add_subdirectory(src/${component})
   endif()
 endforeach()
+
+add_subdirectory(packaging)
