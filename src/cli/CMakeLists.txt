@@ -1,5 +1,5 @@
 find_package(CLI11 REQUIRED)
-bluelight_component(cli USES daemon LIBRARIES CLI11::CLI11)
+bluelight_component(cli USES daemon lab LIBRARIES CLI11::CLI11)
 target_compile_definitions(bluelight_cli PRIVATE BLUELIGHT_VERSION="${PROJECT_VERSION}")
 
 add_executable(bluelight main.cpp)

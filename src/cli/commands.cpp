@@ -34,6 +34,7 @@ int run(int argc, const char* const* argv) {
   add_token(app);
   add_plan(app);
   add_explain(app);
+  add_load(app);
   add_backup(app);
 
   try {

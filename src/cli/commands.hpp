@@ -29,6 +29,7 @@ int run(int argc, const char* const* argv);
 void add_backup(CLI::App& app);
 void add_check(CLI::App& app);
 void add_explain(CLI::App& app);
+void add_load(CLI::App& app);
 void add_plan(CLI::App& app);
 void add_serve(CLI::App& app);
 void add_token(CLI::App& app);

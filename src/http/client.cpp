@@ -30,6 +30,7 @@ class Transfer {
     curl_easy_setopt(handle_, CURLOPT_WRITEFUNCTION, &Transfer::keep);
     curl_easy_setopt(handle_, CURLOPT_WRITEDATA, this);
     if (!request_.ca_file.empty()) curl_easy_setopt(handle_, CURLOPT_CAINFO, request_.ca_file.c_str());
+    if (!request_.method.empty()) curl_easy_setopt(handle_, CURLOPT_CUSTOMREQUEST, request_.method.c_str());
     if (request_.body) {
       curl_easy_setopt(handle_, CURLOPT_POSTFIELDSIZE, static_cast<long>(request_.body->size()));
       curl_easy_setopt(handle_, CURLOPT_POSTFIELDS, request_.body->data());

@@ -21,6 +21,7 @@ struct Outgoing {
   Duration timeout = std::chrono::seconds{5};
   std::string ca_file;       ///< Without it, the system's authorities.
   std::size_t max_kept = 0;  ///< The rest of the response's body is discarded.
+  std::string method;        ///< For one other than GET and POST.
 };
 
 /// The status and body, or why no response came.

@@ -1,0 +1,1 @@
+bluelight_component(lab USES diameter http runtime LIBRARIES Boost::json)
