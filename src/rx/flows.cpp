@@ -76,6 +76,7 @@ diameter::Decoded<void> add_described_flows(Medium& medium, const Group& sub,
     if (!context.profile.marks_rtcp && !flow.rtcp) {
       flow.rtcp = std::ranges::any_of(medium.flows,
                                       [&](const MediaFlow& rtp) { return is_rtcp_of(flow.flow, rtp.flow); });
+      if (flow.rtcp) flow.maximum.reset();  // The sub-component's rate is that of its RTP.
     }
     medium.flows.push_back(flow);
     ++index;

@@ -29,10 +29,14 @@ Bitrate rtcp_rate(const Medium& medium, Bitrate media_rate) {
 /// `media_rate`.
 Bitrate sum_of_flows(const Medium& medium, const Way& way, Bitrate media_rate) {
   Bitrate sum;
-  Few<std::uint32_t, 4> counted;
+  Few<const MediaFlow*, 4> counted;
   for (const MediaFlow& flow : medium.flows) {
-    if (!runs(flow, way) || std::ranges::count(counted, flow.number) != 0) continue;
-    counted.push_back(flow.number);
+    // Some AFs put RTP and its RTCP in one sub-component, and each has a rate of its own.
+    const auto shares_rate = [&](const MediaFlow* other) {
+      return other->number == flow.number && other->rtcp == flow.rtcp;
+    };
+    if (!runs(flow, way) || std::ranges::any_of(counted, shares_rate)) continue;
+    counted.push_back(&flow);
     const Bitrate usual = flow.rtcp ? rtcp_rate(medium, media_rate) : media_rate;
     sum = sum + (flow.maximum ? Bitrate{*flow.maximum} : usual);
   }
