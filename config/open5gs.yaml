@@ -4,7 +4,8 @@ diameter:
   realm: localdomain
   listen: ["127.0.0.9:3868"]
   peers:
-    - {identity: smf.localdomain, role: gateway, profile: open5gs}
+    # It is dialled too: left to itself, it waits 30 s before it dials again.
+    - {identity: smf.localdomain, role: gateway, profile: open5gs, connect: "127.0.0.4:3868"}
     # Change these two to the names that your P-CSCF and MCPTT server go by.
     - {identity: pcscf.localdomain, role: af, profile: kamailio}
     - {identity: mcptt.localdomain, role: af, mission_critical: true}
