@@ -91,6 +91,11 @@ class Open5gsGateway(Gateway):
         super().__init__(*args, **options)
         self.delay = 0.002  # Long enough for overlapping RARs to be seen.
 
+    def drop(self):
+        super().drop()
+        if self.connections:
+            time.sleep(SIGNALLING_TIME)  # No real link comes back before the radio side is done.
+
     def on_answer(self, answer):
         advertised = answer.all("Auth-Application-Id") + answer.all("Acct-Application-Id")
         if answer.name == "CEA" and RELAY in advertised:

@@ -4,10 +4,23 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 
 import pytest
 
 from harness import PATIENCE, wait_for
+
+IN_OWN_NETWORK = "BLUELIGHT_OWN_NETWORK" in os.environ
+
+
+def run_in_own_network(test):
+    """Runs one test again, in a network namespace that holds nothing but loopback."""
+    as_root = [] if os.geteuid() == 0 else ["--map-root-user"]
+    with_loopback = ["sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+    again = [sys.executable, "-m", "pytest", test]
+    done = subprocess.run(["unshare", "--net", *as_root, *with_loopback, *again],
+                          env=os.environ | {"BLUELIGHT_OWN_NETWORK": "1"}, capture_output=True, text=True)
+    assert done.returncode == 0 and "1 passed" in done.stdout, done.stdout + done.stderr
 
 
 def program(name):

@@ -6,13 +6,14 @@ import socket
 import sys
 import tempfile
 import uuid
+from dataclasses import dataclass
 from pathlib import Path
 from string import Template
 
 from harness import endpoint, free_address, wait_for
 from harness.af import FAR_END, FAR_END_V6
 
-from ..process import Process, program
+from ..process import IN_OWN_NETWORK, Process, program
 
 HERE = Path(__file__).parent
 SIP_PORT = 15060
@@ -45,7 +46,7 @@ class Kamailio(Process):
         self.folder = Path(tempfile.mkdtemp(prefix="kamailio-"))
         self.configure(pcrf_address)
         unprivileged = {}
-        if os.geteuid() == 0:
+        if os.geteuid() == 0 and not IN_OWN_NETWORK:
             shutil.chown(self.folder, "nobody")
             unprivileged = {"user": "nobody", "group": "nogroup", "extra_groups": []}
         super().__init__([kamailio, "-DD", "-E", "-m", 32, "-f", self.folder / "kamailio.cfg",
@@ -96,17 +97,27 @@ class Sipp(Process):
         number = int.from_bytes(socket.inet_aton(host), sys.byteorder)
         return f" {number:08X}:{port:04X} " in Path("/proc/net/udp").read_text()
 
+    def has_reached(self, step):
+        return self.steps.exists() and step in self.steps.read_text()
+
+
+@dataclass
+class Dialog:
+    caller: Sipp
+    far_end: Sipp
+
     def wait_step(self, number=1):
-        wait_for(lambda: self.steps.exists() and f"step {number}" in self.steps.read_text(), f"step {number}")
+        step = f"step {number}"
+        wait_for(lambda: self.caller.has_reached(step) and self.far_end.has_reached(step), step)
 
     def go_on(self):
-        with send_request("MESSAGE", self.address, self.call_id):
+        with send_request("MESSAGE", self.caller.address, self.caller.call_id):
             pass
 
 
 @contextlib.contextmanager
 def play(scenario, kamailio, folder, device, caller_address=None):
-    """Yields the caller, and then requires that both sides reach the end of the scenario."""
+    """Yields the dialog, and then requires that both sides reach the end of the scenario."""
     call_id, far_address = uuid.uuid4().hex, own_address()
     family, far = ("IP6", FAR_END_V6) if ":" in device else ("IP4", FAR_END)
     keys = ["-key", "near_address", f"{family} {device}", "-key", "far_address", f"{family} {far}",
@@ -115,5 +126,5 @@ def play(scenario, kamailio, folder, device, caller_address=None):
         wait_for(far_end.is_listening, "the far end to listen")
         with Sipp("caller", scenario.caller(), folder, caller_address or own_address(), call_id,
                   [endpoint(kamailio.address), *keys]) as caller:
-            yield caller
+            yield Dialog(caller, far_end)
             assert (caller.wait(), far_end.wait()) == (0, 0), "SIP did not go as scripted"

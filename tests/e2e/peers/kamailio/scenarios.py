@@ -1,7 +1,7 @@
 """SIPp scenarios for a caller and a far end. SDP addresses are only text: no RTP is sent.
 
-After each offer and answer the caller logs "step N" and waits for a MESSAGE from the test, so that the test
-can look at the gateway meanwhile.
+After each offer and answer both sides log "step N", and the caller waits for a MESSAGE from the test, so that
+the test can look at the gateway meanwhile.
 """
 from dataclasses import dataclass
 
@@ -42,12 +42,12 @@ def reply(status, rest, tag="", contact="Contact: <sip:far@[local_ip]:[local_por
             f"[last_Call-ID:]\n[last_CSeq:]\n{contact}\n{rest}")
 
 
-def log(text):
-    return f'<nop><action><log message="{text}"/></action></nop>\n'
+def reached(number):
+    return f'<nop><action><log message="step {number}"/></action></nop>\n'
 
 
 def step(number):
-    return log(f"step {number}") + '<recv request="MESSAGE"/>\n'
+    return reached(number) + '<recv request="MESSAGE"/>\n'
 
 
 TAKE_BYE = '<recv request="BYE"/>\n' + send(reply("200 OK", NO_BODY))
@@ -93,10 +93,10 @@ class Call:
                 ack = request("ACK", self.uri, self.to, 1, NO_BODY).replace("[branch]", "[branch-3]")
                 return xml + (TAKE_BYE if number > 1 else '<recv response="488"/>\n' + send(ack))
             if self.early_media:
-                xml += '<recv response="183"/>\n' + log("step 0")
+                xml += '<recv response="183"/>\n' + reached(0)
             xml += '<recv response="200" rrs="true"/>\n' + send(self.in_dialog("ACK", number))
             if self.ending == "cut" and number == len(self.exchanges):
-                return xml + log(f"step {number}") + TAKE_BYE
+                return xml + reached(number) + TAKE_BYE
             xml += step(number)
         return xml + send(self.in_dialog("BYE", number + 1), repeat=True) + '<recv response="200"/>\n'
 
@@ -108,11 +108,12 @@ class Call:
             body = identity + self.sdp("far", answer, number)
             xml += '<recv request="INVITE"/>\n'
             if self.early_media:
-                xml += send(reply("183 Session Progress", body, tag)) + '<pause milliseconds="200"/>\n'
+                xml += send(reply("183 Session Progress", body, tag))
+                xml += reached(0) + '<pause milliseconds="200"/>\n'
             xml += send(reply("200 OK", body, tag), repeat=self.early_media)
             if self.is_refused(number):
                 return xml + (TAKE_BYE if number > 1 else "")
-            xml += '<recv request="ACK"/>\n'
+            xml += '<recv request="ACK"/>\n' + reached(number)
         return xml + TAKE_BYE
 
 
@@ -131,5 +132,5 @@ class Registration:
         return "".join(
             '<recv request="REGISTER"/>\n' + send(reply(
                 "200 OK", f"P-Associated-URI: <sip:caller@ims.test>\nExpires: {lifetime}\n{NO_BODY}",
-                ";tag=b[pid]", f"[last_Contact:];expires={lifetime}"))
-            for lifetime in self.lifetimes)
+                ";tag=b[pid]", f"[last_Contact:];expires={lifetime}")) + reached(number)
+            for number, lifetime in enumerate(self.lifetimes, 1))

@@ -1,0 +1,99 @@
+"""The real SMF and UPF of Open5GS against config/open5gs.yaml, seen from the SGW's side of GTP.
+
+OPEN5GS names a meson build folder or an installation prefix. They use fixed addresses and a tun device, so
+the test runs itself again in a network namespace.
+"""
+import os
+from pathlib import Path
+
+import pytest
+import yaml
+
+from harness import MCPTT, ROOT, SOS, audio, wait_equal
+from peers import kamailio, open5gs
+from peers.kamailio.scenarios import VIDEO, VOICE, Call
+from peers.open5gs.sgw import BearerEvent
+from peers.process import IN_OWN_NETWORK, run_in_own_network
+
+BUILD = os.environ.get("OPEN5GS")
+EMERGENCY = "/v1/users/ann/responder-emergency"
+POLICY = {"extends": "public-safety", "capacity": {"bandwidth": "1 Mbit/s", "subscribers": 10}}
+
+
+def raise_and_restore(lab, sgw):
+    radio = sgw.attach("001010000000001", "ims")
+    assert radio.default_bearer.qci == 5
+    lab.api.add_responder("ann", radio.imsi)
+    call = lab.mcptt.call(radio, avps=MCPTT)
+    assert radio.next_event() == BearerEvent("create", 6, qci=65, arp=6, may_preempt=True, filters=2)
+
+    for restart in (False, True):
+        lab.api.put(EMERGENCY)
+        assert radio.next_event() == BearerEvent("update", 6, qci=65, arp=1, may_preempt=True)
+        if restart:
+            lab.crash_and_restart()
+        lab.api.delete(EMERGENCY)
+        assert radio.next_event() == BearerEvent("update", 6, qci=65, arp=6, may_preempt=True)
+
+    call.hang_up()
+    assert radio.next_event() == BearerEvent("delete", 6)
+    sgw.detach(radio)
+
+
+def call_through_kamailio(lab, sgw, folder):
+    phone = sgw.attach("001010000000004", "ims")
+    video_dropped = Call([VOICE, VIDEO, VOICE])
+    with kamailio.Kamailio(lab.daemon.address, folder / "kamailio.log") as pcscf:
+        pcscf.wait_for_rx()
+        with kamailio.play(video_dropped, pcscf, folder, phone.ip) as dialog:
+            for step, expected in enumerate([("create", 6, 1), ("create", 7, 2), ("delete", 7, None)], 1):
+                dialog.wait_step(step)
+                event = phone.next_event()
+                assert (event.action, event.bearer, event.qci) == expected
+                dialog.go_on()
+        assert phone.next_event() == BearerEvent("delete", 6)
+    sgw.detach(phone)
+
+
+def preempt_for_capacity(lab, sgw):
+    calls = []
+    for number in range(100):
+        phone = sgw.attach(f"00101{1000 + number:010}", "ims")
+        if (call := lab.pcscf.call(phone, audio(64_000), expect=None)).result != 2001:
+            break
+        assert phone.next_event().action == "create"
+        calls.append(call)
+    assert call.result == 4261
+
+    caller = sgw.attach("001010000000002", "sos")
+    lab.pcscf.call(caller, audio(64_000))
+    assert caller.next_event() == BearerEvent("create", 6, qci=1, arp=3, may_preempt=True, filters=2)
+    wait_equal(lambda: any(call.aborted for call in calls), True)
+    victim = next(call for call in calls if call.aborted)
+    assert victim.connection.next_event() == BearerEvent("delete", 6)
+
+
+def displace_a_fourth_bearer(lab, sgw):
+    phone = sgw.attach("001010000000003", "ims")
+    for bearer in (6, 7, 8):
+        lab.pcscf.call(phone)
+        assert phone.next_event().bearer == bearer
+    lab.pcscf.call(phone, avps=SOS)
+    deleted, created = phone.next_event(), phone.next_event()
+    assert (deleted.action, created.action, created.arp) == ("delete", "create", 3)
+    sgw.detach(phone)
+
+
+@pytest.mark.skipif(not BUILD, reason="OPEN5GS does not name a build of Open5GS")
+@pytest.mark.skipif(not os.access("/dev/net/tun", os.W_OK), reason="the UPF needs /dev/net/tun")
+def test_bearers_on_gtp(start_lab, tmp_path, request):
+    if not IN_OWN_NETWORK:
+        return run_in_own_network(f"{__file__}::{request.node.name}")
+    shipped = yaml.safe_load((ROOT / "config/open5gs.yaml").read_text())
+    lab = start_lab(policy=POLICY, address=(open5gs.PCRF, 3868), settings={"diameter": shipped["diameter"]})
+    with open5gs.core_network(Path(BUILD), tmp_path) as sgw:
+        raise_and_restore(lab, sgw)
+        call_through_kamailio(lab, sgw, tmp_path)
+        displace_a_fourth_bearer(lab, sgw)
+        wait_equal(lab.api.counts, (0, 0))
+        preempt_for_capacity(lab, sgw)
