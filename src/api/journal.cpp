@@ -41,15 +41,19 @@ void append_usage(Storage& storage, const UsageRecord& record) {
 
 }  // namespace
 
-store::LogEntry append_entry(Storage& storage, store::Log log, store::LogEntry entry,
-                             const json::object& members) {
+std::string entry_body(const store::LogEntry& entry, const json::object& members) {
   json::object body{{"time", format_time(entry.time)},
                     {"type", entry.type},
                     {"agency", values::text_or_null(entry.agency)},
                     {"user", values::text_or_null(entry.user)},
                     {"incident", values::text_or_null(entry.incident)}};
   values::merge(body, members);
-  entry.body = json_text(std::move(body));
+  return json_text(std::move(body));
+}
+
+store::LogEntry append_entry(Storage& storage, store::Log log, store::LogEntry entry,
+                             const json::object& members) {
+  entry.body = entry_body(entry, members);
   entry.id = storage.append(log, entry);
   return entry;
 }

@@ -12,7 +12,9 @@
 
 namespace bluelight::api {
 
-/// Appends an entry whose body is its time, type, agency, user and incident, and then `members`.
+/// Its time, type, agency, user and incident, and then `members`.
+std::string entry_body(const store::LogEntry& entry, const json::object& members);
+/// Appends an entry with that body.
 store::LogEntry append_entry(Storage& storage, store::Log log, store::LogEntry entry,
                              const json::object& members);
 /// The body, with the entry's id.

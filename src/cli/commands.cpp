@@ -35,6 +35,7 @@ int run(int argc, const char* const* argv) {
   add_plan(app);
   add_explain(app);
   add_load(app);
+  add_import(app);
   add_backup(app);
 
   try {

@@ -10,6 +10,8 @@
 namespace bluelight::directory {
 namespace {
 
+constexpr std::size_t max_applications_per_owner = 256;
+
 using Fault = std::optional<DirectoryError>;
 
 DirectoryError invalid(std::string_view field, std::string cause) {
@@ -113,6 +115,11 @@ struct OwnFaults {
   }
 
   Fault operator()(const Application& application) const {
+    const Ids& owned = tables.referrers(RecordKind::agency, application.agency, RecordKind::application);
+    if (owned.size() > max_applications_per_owner) {
+      return clash("id", fmt::format("an agency, or the network, has at most {} applications",
+                                     max_applications_per_owner));
+    }
     for (const std::string& identifier : application.af_identifiers) {
       if (tables.applications_known_as(identifier).size() == 1) continue;
       return clash("af_identifiers", fmt::format("another application has '{}'", identifier));

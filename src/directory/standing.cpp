@@ -16,18 +16,16 @@ std::optional<bool> setting_in(const Profile& profile, std::string_view applicat
 }
 
 /// Nothing where what is known of the user says nothing about this jurisdiction.
-std::optional<bool> is_inside(const Jurisdiction& home, const Location& location,
+std::optional<bool> is_inside(const Tables& tables, const Agency& agency, const Location& location,
                               const std::optional<Position>& position) {
+  const Jurisdiction& home = agency.jurisdiction;
   std::optional<bool> inside;
   const auto consult = [&](const std::vector<Area>& areas, const Area& area) {
     if (!areas.empty() && area.known() && inside != true) inside = std::ranges::binary_search(areas, area);
   };
   consult(home.cells, location.cell);
   consult(home.tracking_areas, location.tracking_area);
-  if (!home.polygons.empty() && position && inside != true) {
-    inside =
-        std::ranges::any_of(home.polygons, [&](const Polygon& part) { return contains(part, *position); });
-  }
+  if (!home.polygons.empty() && position && inside != true) inside = tables.covers(agency, *position);
   return inside;
 }
 
@@ -79,11 +77,11 @@ std::optional<Duty> Standing::duty() const {
 
 /// Nobody is lowered for a location that is not known.
 bool Standing::is_at_home(const Location& location) const {
-  if (agency_ == nullptr || is_inside(agency_->jurisdiction, location, user_.position) != false) return true;
+  if (agency_ == nullptr || is_inside(tables_, *agency_, location, user_.position) != false) return true;
   return std::ranges::any_of(agency_->mutual_aid, [&](const std::string& id) {
     const Agency* partner = tables_.find<Agency>(id);
     return partner != nullptr && lists(partner->mutual_aid, agency_->id) &&
-           is_inside(partner->jurisdiction, location, user_.position) == true;
+           is_inside(tables_, *partner, location, user_.position) == true;
   });
 }
 
@@ -106,17 +104,15 @@ std::vector<const Group*> Standing::groups_for(std::string_view application, std
 
 std::vector<const Application*> Standing::applications() const {
   std::vector<const Application*> found;
-  const auto add = [&](std::string_view id) {
-    const Application* application = tables_.find<Application>(id);
-    if (application != nullptr && std::ranges::find(found, application) == found.end()) {
-      found.push_back(application);
-    }
-  };
   for (const std::string_view owner : {std::string_view(), std::string_view(user_.agency)}) {
-    for (const std::string& id : tables_.referrers(RecordKind::agency, owner, RecordKind::application))
-      add(id);
+    for (const std::string& id : tables_.referrers(RecordKind::agency, owner, RecordKind::application)) {
+      found.push_back(tables_.find<Application>(id));
+    }
   }
-  for (const std::string& group : tables_.groups_of(user_.id)) add(tables_.find<Group>(group)->application);
+  for (const std::string& group : tables_.groups_of(user_.id)) {
+    const Application* shared = tables_.find<Application>(tables_.find<Group>(group)->application);
+    if (shared != nullptr && std::ranges::find(found, shared) == found.end()) found.push_back(shared);
+  }
   return found;
 }
 

@@ -115,6 +115,7 @@ void Tables::erase(const Record& key) {
   const std::unique_ptr<Record> held = copy_of(key);
   if (!held) return;
   index(*held, false);
+  if (kind_of(key) == RecordKind::agency) last_places_.clear();
   --counts_.at(key.index());
   std::visit([this](const auto& value) { remove(value); }, *held);
 }
@@ -196,6 +197,15 @@ bool Tables::exists(RecordKind kind, std::string_view id) const {
     default:
       return false;
   }
+}
+
+bool Tables::covers(const Agency& agency, Position position) const {
+  const auto [last, added] = last_places_.try_emplace(&agency);
+  if (added || last->second.position != position) {
+    const auto holds = [&](const Polygon& polygon) { return contains(polygon, position); };
+    last->second = {position, std::ranges::any_of(agency.jurisdiction.polygons, holds)};
+  }
+  return last->second.inside;
 }
 
 std::size_t Tables::count(RecordKind kind) const { return counts_.at(static_cast<std::size_t>(kind)); }

@@ -83,6 +83,8 @@ class Tables {
   [[nodiscard]] const Ids& users_in_danger() const { return users_in_danger_; }
   [[nodiscard]] const Ids& open_incidents() const { return open_incidents_; }
   [[nodiscard]] bool has_area_jurisdictions() const { return !agencies_with_areas_.empty(); }
+  /// Whether the position is in one of the agency's polygons.
+  [[nodiscard]] bool covers(const Agency& agency, Position position) const;
 
   Timers timers;
 
@@ -120,6 +122,13 @@ class Tables {
   Ids users_in_danger_;
   Ids open_incidents_;
   Ids agencies_with_areas_;
+
+  /// A border can have thousands of corners, and one decision asks about it for each application.
+  struct LastPlace {
+    Position position;
+    bool inside = false;
+  };
+  mutable boost::unordered_flat_map<const Agency*, LastPlace> last_places_;
 };
 
 inline bool in_danger(const User& user) { return user.responder_emergency || user.immediate_peril; }

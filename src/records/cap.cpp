@@ -19,6 +19,8 @@ constexpr auto names_of(CapSeverity /*tag*/) {
 }
 
 constexpr std::size_t longest_cap_name = 400;
+constexpr std::size_t max_alert_references = 256;
+constexpr std::size_t max_alert_shapes = 1000;
 
 std::string_view local_name(pugi::xml_node node) {
   const std::string_view name = node.name();
@@ -119,6 +121,10 @@ class CapReader {
         refuse("references", in_quotes(word) + " is not sender,identifier,sent");
         break;
       }
+      if (found.size() == max_alert_references) {
+        refuse("references", fmt::format("has at most {} messages", max_alert_references));
+        break;
+      }
       found.push_back({std::string(parts[0]), std::string(parts[1])});
     }
     return found;
@@ -153,6 +159,9 @@ class CapReader {
   void add_area(pugi::xml_node area, std::vector<Polygon>& polygons) {
     for (const std::string_view kind : {"polygon", "circle"}) {
       for (const pugi::xml_node element : children_called(area, kind)) {
+        if (polygons.size() == max_alert_shapes) {
+          return refuse("area", fmt::format("an alert has fewer than {} shapes", max_alert_shapes));
+        }
         // Each language's block repeats the areas.
         std::optional<Polygon> polygon = shape(element);
         if (polygon && std::ranges::find(polygons, *polygon) == polygons.end())

@@ -1,3 +1,5 @@
+#include "records/open5gs_policy.hpp"
+
 #include <map>
 
 #include <boost/json/serialize.hpp>

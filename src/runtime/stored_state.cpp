@@ -27,11 +27,7 @@ class RowMaker final : public ChangeSink {
   }
   void put(const CallState& call) override { put_session(SessionKind::call, call, call.connection); }
   void put(const PoolHold& hold) override { put_state(hold_kind, hold.pool, hold); }
-  void put(const DirectoryChange& change) override {
-    set_.keyed.push_back(
-        {Shelf::directory, std::string(name_of(kind_of(change.record))), key_of(change.record)});
-    if (!change.erase) set_.keyed.back().body = records::to_text(change.record);
-  }
+  void put(const DirectoryChange& change) override { set_.keyed.push_back(row_of(change)); }
   void put_next_id(std::uint64_t id) override { set_.next_id = id; }
 
   void erase(ConnectionId connection) override {
@@ -74,17 +70,6 @@ Expected<void> restore_keyed(store::Reader& reader, const char* kind, Engine& en
   });
 }
 
-Expected<void> restore_directory(store::Reader& reader, Engine& engine) {
-  return reader.walk(Shelf::directory, "", [&](const store::Document& row) -> Expected<void> {
-    const auto kind = from_name<RecordKind>(row.kind);
-    if (!kind) return damaged(row.kind, row.key, "there is no such kind of record");
-    auto record = records::from_text(*kind, row.body);
-    if (!record) return damaged(row.kind, row.key, record.error());
-    engine.restore(std::move(*record));
-    return {};
-  });
-}
-
 template <class State>
 Expected<void> restore_sessions(store::Reader& reader, SessionKind kind, Engine& engine, Time now) {
   return reader.walk(kind, [&](std::uint64_t id, std::string_view record) -> Expected<void> {
@@ -99,6 +84,23 @@ Expected<void> restore_sessions(store::Reader& reader, SessionKind kind, Engine&
 
 }  // namespace
 
+store::KeyedRow row_of(const DirectoryChange& change) {
+  store::KeyedRow row{Shelf::directory, std::string(name_of(kind_of(change.record))), key_of(change.record)};
+  if (!change.erase) row.body = records::to_text(change.record);
+  return row;
+}
+
+Expected<void> read_directory(store::Reader& reader, const std::function<void(Record)>& take) {
+  return reader.walk(Shelf::directory, "", [&](const store::Document& row) -> Expected<void> {
+    const auto kind = from_name<RecordKind>(row.kind);
+    if (!kind) return damaged(row.kind, row.key, "there is no such kind of record");
+    auto record = records::from_text(*kind, row.body);
+    if (!record) return damaged(row.kind, row.key, record.error());
+    take(std::move(*record));
+    return {};
+  });
+}
+
 void take_changes(Engine& engine, store::ChangeSet& set) {
   RowMaker maker(set);
   engine.take_changes(&maker);
@@ -106,7 +108,8 @@ void take_changes(Engine& engine, store::ChangeSet& set) {
 
 Expected<void> restore_state(store::Reader& reader, Engine& engine, Time now) {
   return restore_keyed<PeerState>(reader, peer_kind, engine)
-      .and_then([&] { return restore_directory(reader, engine); })
+      .and_then(
+          [&] { return read_directory(reader, [&](Record record) { engine.restore(std::move(record)); }); })
       .and_then([&] { return restore_keyed<PoolHold>(reader, hold_kind, engine); })
       .and_then(
           [&] { return restore_sessions<ConnectionState>(reader, SessionKind::connection, engine, now); })

@@ -7,6 +7,9 @@
 
 namespace bluelight {
 
+store::KeyedRow row_of(const DirectoryChange& change);
+Expected<void> read_directory(store::Reader& reader, const std::function<void(Record)>& take);
+
 /// Adds all that has changed in the engine to `set`.
 void take_changes(Engine& engine, store::ChangeSet& set);
 

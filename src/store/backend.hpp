@@ -58,6 +58,8 @@ class Backend {
 
 /// Only one daemon may have a store open; tools may work beside it.
 enum class Access : std::uint8_t { daemon, tool };
+/// Part of the error that a second daemon gets.
+inline constexpr std::string_view in_use_by_daemon = "is in use by another daemon";
 
 /// Makes the store or upgrades it, as needed. One that is damaged, newer or not ours is left as it is.
 Expected<std::unique_ptr<Backend>> open_backend(const Settings& settings, Access access);

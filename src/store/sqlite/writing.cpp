@@ -47,7 +47,7 @@ int open_or_create(const std::string& path) {
 void claim(const Descriptor& file) {
   if (flock(file.number(), LOCK_EX | LOCK_NB) == 0) return;
   if (errno != EWOULDBLOCK) throw system_failure("cannot be locked");
-  throw Failure("is in use by another daemon; stop that one, or give this one its own store");
+  throw Failure(std::string(in_use_by_daemon) + "; stop that one, or give this one its own store");
 }
 
 Database prepare_file(const Settings& settings, const Descriptor& file, Access access) {
