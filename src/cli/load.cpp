@@ -6,21 +6,10 @@
 
 #include "base/units.hpp"
 #include "cli/commands.hpp"
+#include "cli/value_option.hpp"
 
 namespace bluelight::cli {
 namespace {
-
-/// An option whose text goes through one of our parsers, whose error is then a usage error.
-template <class Value, class Parse>
-CLI::Option* add_parsed_option(CLI::App& command, const std::string& name, Value& value, Parse parse,
-                               const std::string& help) {
-  const auto read = [name, &value, parse](const std::string& text) {
-    auto parsed = parse(text);
-    if (!parsed) throw CLI::ValidationError(name, parsed.error());
-    value = std::move(*parsed);
-  };
-  return command.add_option_function<std::string>(name, read, help);
-}
 
 Expected<std::size_t> parse_load_count(std::string_view text) {
   constexpr std::int64_t most = 1'000'000'000'000;
@@ -32,13 +21,13 @@ Expected<std::size_t> parse_load_count(std::string_view text) {
 
 void add_load_peers(CLI::App& command, lab::LoadOptions& options) {
   options.gateway.pcrf = {.host = "127.0.0.9"};
-  add_parsed_option(command, "--connect", options.gateway.pcrf, diameter::Endpoint::parse, "The PCRF")
+  add_value_option(command, "--connect", options.gateway.pcrf, diameter::Endpoint::parse, "The PCRF")
       ->type_name("ADDRESS")
       ->default_str(options.gateway.pcrf.text());
   command.add_option("--gateway", options.gateway.identity, "Our identity on Gx")->capture_default_str();
   command.add_option("--af", options.af.identity, "Our identity on Rx")->capture_default_str();
   command.add_option("--realm", options.gateway.realm, "Our realm")->capture_default_str();
-  add_parsed_option(command, "--timeout", options.gateway.timeout, parse_duration, "For a link or an answer")
+  add_value_option(command, "--timeout", options.gateway.timeout, parse_duration, "For a link or an answer")
       ->default_str(format_duration(options.gateway.timeout));
   command.add_option("--api", options.api, "Bluelight's REST API, for categories, responders and stages")
       ->type_name("URL");
@@ -47,7 +36,7 @@ void add_load_peers(CLI::App& command, lab::LoadOptions& options) {
 
 void add_load_traffic(CLI::App& command, lab::LoadOptions& options) {
   const auto count = [&](const std::string& name, std::size_t& value, const std::string& help) {
-    return add_parsed_option(command, name, value, parse_load_count, help)
+    return add_value_option(command, name, value, parse_load_count, help)
         ->type_name("N")
         ->default_str(value != 0 ? std::to_string(value) : "");
   };
@@ -58,8 +47,8 @@ void add_load_traffic(CLI::App& command, lab::LoadOptions& options) {
   };
   count("--devices", options.devices, "Devices to attach");
   count("--held", options.held, "Calls that last the whole run");
-  add_parsed_option(command, "--mix", options.mix, lab::parse_mix,
-                    "Shares of voice, video, mcptt, emergency and subscriber categories")
+  add_value_option(command, "--mix", options.mix, lab::parse_mix,
+                   "Shares of voice, video, mcptt, emergency and subscriber categories")
       ->default_str("voice=100%");
   command.add_flag("--keep", options.keep, "Leave the devices and held calls in the PCRF");
   command.add_flag("--reuse", options.reuse, "Use those that an earlier run has left");
@@ -67,7 +56,7 @@ void add_load_traffic(CLI::App& command, lab::LoadOptions& options) {
   auto* closed = count("--in-flight", options.in_flight, "Closed loop: calls under way at once");
   auto* open = rate("--rate", options.rate, "Open loop: calls a second")->excludes(closed);
   auto* timed =
-      add_parsed_option(command, "--duration", options.duration, parse_duration, "How long to measure")
+      add_value_option(command, "--duration", options.duration, parse_duration, "How long to measure")
           ->default_str(format_duration(options.duration));
   auto* counted = count("--calls", options.calls, "Stop after this many calls instead")->excludes(timed);
   auto* emergencies =

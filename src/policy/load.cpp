@@ -9,6 +9,7 @@
 
 #include "base/embedded.hpp"
 #include "base/text.hpp"
+#include "policy/layers.hpp"
 #include "policy/read/reading.hpp"
 
 namespace bluelight {
@@ -100,6 +101,21 @@ Expected<std::string> policy_text(const std::string& name_or_path, std::size_t l
   return policy_bytes(name_or_path, limit)
       .and_then([](const std::string& bytes) { return decode_text(bytes); })
       .map([](const DecodedText& decoded) { return decoded.text; });
+}
+
+Expected<yaml::Node> policy_document(const std::string& name_or_path) {
+  return policy_bytes(name_or_path, yaml::largest_file).map([&](const std::string& bytes) {
+    return yaml::parse(bytes, name_or_path);
+  });
+}
+
+Policy read_policy_under(const yaml::Node& document, const std::vector<yaml::Node>& changes) {
+  std::vector<yaml::Node> layers = layers_of(document, folder_of(document.file()), yaml::largest_file);
+  const std::string name = reading::read_policy(layers).name;
+  layers.insert(layers.begin(), changes.rbegin(), changes.rend());
+  Policy policy = reading::read_policy(layers);
+  policy.name = name;
+  return policy;
 }
 
 LoadedPolicy policy_from_text(std::string_view text, const std::string& name,

@@ -75,7 +75,8 @@ void continue_survey(World& world) {
 }
 
 void start_audit(World& world) {
-  if (world.audit_after) return;
+  // With all three times endless there is nothing to find, and a simulated year would be spent looking.
+  if (world.audit_after || audit_round(world.options) == Duration::max() / 4) return;
   world.audit_after = ConnectionId{};
   world.timers.set(world.now + audit_pause(world.options), Timer::Kind::audit);
 }
