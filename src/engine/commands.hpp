@@ -49,7 +49,8 @@ struct UpdateConnection {
   std::optional<Location> location;
   std::vector<RuleReport> reports;
   std::optional<AccessReport> access_report;
-  bool revalidate = false;  ///< Send every rule again.
+  std::optional<DefaultBearer> kept_bearer;  ///< What the default bearer still is, after a change failed.
+  bool revalidate = false;                   ///< Send every rule again.
 };
 
 /// The RAA to a Provision, or why there is none. Every Provision gets exactly one.

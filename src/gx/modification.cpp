@@ -34,8 +34,21 @@ std::optional<AccessReport> decode_access_report(const diameter::Message& ccr) {
                       .serving_network = std::string(ccr.find(avp::tgpp_sgsn_mcc_mnc).value_or(""))};
 }
 
+// §4.5.5: the gateway took a change of the default bearer, and then could not make it.
+std::optional<DefaultBearer> decode_kept_bearer(const diameter::Message& ccr, const DefaultBearer& believed) {
+  if (!has_trigger(ccr, EventTrigger::apn_ambr_modification_failure) &&
+      !has_trigger(ccr, EventTrigger::default_eps_bearer_qos_modification_failure)) {
+    return std::nullopt;
+  }
+  return decode_default_bearer(ccr, believed);
+}
+
 diameter::Decoded<UpdateConnection> decode_update_ccr(const diameter::Message& ccr,
                                                       const ConnectionState& connection) {
+  if (has_trigger(ccr, EventTrigger::resource_modification_request)) {
+    return fail(diameter::Error{diameter::ExperimentalResultCode::traffic_mapping_info_rejected,
+                                "a device gets a bearer only through an AF, not at its own request"});
+  }
   const auto addresses = peers::decode_addresses(ccr);
   if (!addresses) return fail(addresses.error());
   const auto location = decode_location(ccr, connection.location);
@@ -46,6 +59,7 @@ diameter::Decoded<UpdateConnection> decode_update_ccr(const diameter::Message& c
                            .ipv6 = changed_address(ccr, addresses->ipv6, connection.ipv6),
                            .reports = decode_rule_reports(ccr),
                            .access_report = decode_access_report(ccr),
+                           .kept_bearer = decode_kept_bearer(ccr, connection.default_bearer),
                            .revalidate = has_trigger(ccr, EventTrigger::revalidation_timeout)};
   if (*location != connection.location) command.location = *location;
   // Only the IPv4 address can go while the connection stays, so a release need not name it.

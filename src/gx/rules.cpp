@@ -1,11 +1,11 @@
 #include "gx/rules.hpp"
 
-#include <algorithm>
 #include <cstdint>
 #include <optional>
 
 #include "base/flow_text.hpp"
 #include "gx/triggers.hpp"
+#include "peers/avps.hpp"
 
 namespace bluelight::gx {
 namespace {
@@ -14,17 +14,6 @@ namespace avp = diameter::avp;
 using diameter::Builder;
 using diameter::EventTrigger;
 using diameter::Group;
-using RateAvp = diameter::Avp<std::uint32_t>;
-
-constexpr std::int64_t largest_plain_rate = UINT32_MAX;
-
-/// A rate past 32 bits is capped, and given in full in kbit/s beside it: TS 29.212 §4.5.30.
-void add_rate(Builder& body, const RateAvp& plain, const RateAvp& extended, Bitrate rate) {
-  body.add(plain, static_cast<std::uint32_t>(std::min(rate.bit_s, largest_plain_rate)));
-  if (rate.bit_s > largest_plain_rate) {
-    body.add(extended, static_cast<std::uint32_t>(std::min(rate.bit_s / 1000, largest_plain_rate)));
-  }
-}
 
 void add_arp(Builder& body, const Arp& arp) {
   using Capability = diameter::PreEmptionCapability;
@@ -39,15 +28,15 @@ void add_arp(Builder& body, const Arp& arp) {
 
 // A GBR bearer needs all four rates, even for media that flow one way only.
 void add_qos(Builder& body, const Qos& qos) {
-  const auto add = [&](const RateAvp& plain, const RateAvp& extended, Bitrate rate) {
-    if (rate.bit_s != 0 || qos.qci.guaranteed()) add_rate(body, plain, extended, rate);
+  const auto add = [&](const diameter::Avp<std::uint32_t>& kind, Bitrate rate) {
+    if (rate.bit_s != 0 || qos.qci.guaranteed()) body.add(kind, peers::rate_value(rate));
   };
   body.group(avp::qos_information, [&] {
     body.add(avp::qos_class_identifier, qos.qci.value);
-    add(avp::max_requested_bandwidth_ul, avp::extended_max_requested_bw_ul, qos.maximum.uplink);
-    add(avp::max_requested_bandwidth_dl, avp::extended_max_requested_bw_dl, qos.maximum.downlink);
-    add(avp::guaranteed_bitrate_ul, avp::extended_gbr_ul, qos.guaranteed.uplink);
-    add(avp::guaranteed_bitrate_dl, avp::extended_gbr_dl, qos.guaranteed.downlink);
+    add(avp::max_requested_bandwidth_ul, qos.maximum.uplink);
+    add(avp::max_requested_bandwidth_dl, qos.maximum.downlink);
+    add(avp::guaranteed_bitrate_ul, qos.guaranteed.uplink);
+    add(avp::guaranteed_bitrate_dl, qos.guaranteed.downlink);
     add_arp(body, qos.arp);
   });
 }
@@ -137,13 +126,31 @@ void add_installs(Builder& body, std::span<const RuleInstall> installs) {
 
 void add_default_bearer(Builder& body, const DefaultBearer& bearer) {
   body.group(avp::qos_information, [&] {
-    add_rate(body, avp::apn_aggregate_max_bitrate_ul, avp::extended_apn_ambr_ul, bearer.ambr.uplink);
-    add_rate(body, avp::apn_aggregate_max_bitrate_dl, avp::extended_apn_ambr_dl, bearer.ambr.downlink);
+    body.add(avp::apn_aggregate_max_bitrate_ul, peers::rate_value(bearer.ambr.uplink));
+    body.add(avp::apn_aggregate_max_bitrate_dl, peers::rate_value(bearer.ambr.downlink));
   });
   body.group(avp::default_eps_bearer_qos, [&] {
     body.add(avp::qos_class_identifier, bearer.qci.value);
     add_arp(body, bearer.arp);
   });
+}
+
+DefaultBearer decode_default_bearer(const Group& ccr, DefaultBearer bearer) {
+  const Group ambr = ccr.find(avp::qos_information).value_or(Group{});
+  if (const auto rate = ambr.find(avp::apn_aggregate_max_bitrate_ul)) bearer.ambr.uplink = {*rate};
+  if (const auto rate = ambr.find(avp::apn_aggregate_max_bitrate_dl)) bearer.ambr.downlink = {*rate};
+
+  const Group qos = ccr.find(avp::default_eps_bearer_qos).value_or(Group{});
+  const std::uint32_t qci = qos.find(avp::qos_class_identifier).value_or(0);
+  if (qci >= 1 && qci <= UINT8_MAX) bearer.qci = {static_cast<std::uint8_t>(qci)};
+
+  const Group arp = qos.find(avp::allocation_retention_priority).value_or(Group{});
+  const std::uint32_t level = arp.find(avp::priority_level).value_or(0);
+  if (level < 1 || level > ArpLevel{}.value) return bearer;
+  bearer.arp = {{static_cast<std::uint8_t>(level)},
+                arp.find(avp::pre_emption_capability) == diameter::PreEmptionCapability::enabled,
+                arp.find(avp::pre_emption_vulnerability) != diameter::PreEmptionVulnerability::disabled};
+  return bearer;
 }
 
 std::vector<RuleReport> decode_rule_reports(const Group& message) {

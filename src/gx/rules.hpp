@@ -16,6 +16,9 @@ void add_removals(diameter::Builder& body, std::span<const std::string> names);
 void add_installs(diameter::Builder& body, std::span<const RuleInstall> installs);
 void add_default_bearer(diameter::Builder& body, const DefaultBearer& bearer);
 
+/// `bearer`, with whatever values a CCR gives for it.
+DefaultBearer decode_default_bearer(const diameter::Group& ccr, DefaultBearer bearer);
+
 /// The Charging-Rule-Reports of a CCR or an RAA.
 std::vector<RuleReport> decode_rule_reports(const diameter::Group& message);
 

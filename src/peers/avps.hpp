@@ -2,12 +2,14 @@
 
 // What Gx and Rx read and write alike.
 
+#include <algorithm>
 #include <cstdint>
 #include <initializer_list>
 #include <optional>
 
 #include "base/imsi.hpp"
 #include "base/ip.hpp"
+#include "base/quantities.hpp"
 #include "diameter/builder.hpp"
 #include "diameter/message.hpp"
 
@@ -30,6 +32,11 @@ diameter::Decoded<Addresses> decode_addresses(const diameter::Group& request);
 
 /// The Subscription-Id that is an IMSI, wherever it stands among the others. Empty if there is none.
 diameter::Decoded<Imsi> decode_imsi(const diameter::Group& request);
+
+/// A rate as an AVP holds it, in 32 bits.
+constexpr std::uint32_t rate_value(Bitrate rate) {
+  return static_cast<std::uint32_t>(std::min<std::int64_t>(rate.bit_s, UINT32_MAX));
+}
 
 /// A Feature-List with these bits set.
 template <class Feature>

@@ -47,15 +47,12 @@ diameter::Error error_for(Refusal refusal, const diameter::Message& aar) {
 // §5.3.24
 void add_acceptable_service(Builder& aaa, std::span<const AcceptableMedium> media) {
   if (media.empty()) return;
-  const auto plain = [](Bitrate rate) {
-    return static_cast<std::uint32_t>(std::min<std::int64_t>(rate.bit_s, UINT32_MAX));
-  };
   aaa.group(avp::acceptable_service_info, [&] {
     for (const AcceptableMedium& medium : media) {
       aaa.group(avp::media_component_description, [&] {
         aaa.add(avp::media_component_number, medium.number);
-        aaa.add(avp::max_requested_bandwidth_ul, plain(medium.maximum.uplink));
-        aaa.add(avp::max_requested_bandwidth_dl, plain(medium.maximum.downlink));
+        aaa.add(avp::max_requested_bandwidth_ul, peers::rate_value(medium.maximum.uplink));
+        aaa.add(avp::max_requested_bandwidth_dl, peers::rate_value(medium.maximum.downlink));
       });
     }
   });

@@ -74,6 +74,7 @@ void update_call(World& world, Call& call, AuthoriseCall& command) {
 
   const auto admitted = admit(world, call, rank(world, call));
   if (admitted) {
+    if (shares_priority(before)) world.backlog.connections.push_back(call.connection);
     if (!was_waiting) call.awaiting->previous = std::make_unique<Service>(std::move(before));
     return await_gateway(world, call, command);
   }

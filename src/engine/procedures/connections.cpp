@@ -129,6 +129,11 @@ Expected<ConnectionGrant, Refusal> update_connection(World& world, const UpdateC
     relocate(world, *connection, true);
     if (connection->urgency != Urgency::ordinary) world.backlog.connections.push_back(connection->id);
   }
+  if (command.kept_bearer) {
+    connection->default_bearer = *command.kept_bearer;
+    connection->provisioning.bearer_refused = true;
+    world.journal.changed(*connection);
+  }
   if (command.revalidate) send_every_rule_again(world, *connection);
   if (connection->provisioning.stalled) reconcile(world, *connection, Urgency::background);
   return ConnectionGrant{
