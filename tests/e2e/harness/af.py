@@ -90,6 +90,12 @@ class Call:
         assert expect in (None, answer.result), answer
         return answer
 
+    def amend(self, *components, avps=None, expect=2001):
+        """An update that holds only these Media-Component-Descriptions, and no address."""
+        return self.update(expect=expect, avps={
+            "Media-Component-Description": list(components), "Rx-Request-Type": 1,
+            "Framed-IP-Address": None, "Framed-IPv6-Prefix": None, **(avps or {})})
+
     def termination(self, avps=None):
         return self.af.session_request("STR", RX, self.session_id, {"Termination-Cause": 1, **(avps or {})})
 

@@ -48,6 +48,12 @@ class Lab:
         """An AF that is trusted with mission-critical claims."""
         return self.peer(Af, "mcptt.localdomain").connect()
 
+    def settle(self, connection, af=None):
+        """Returns once whatever the daemon had decided so far has reached the gateway and the AF."""
+        for _ in range(2):  # An answer leaves before the requests of its own commit.
+            connection.update({})
+        (af or self.af).ping()
+
     def crash_and_restart(self):
         """kill -9, start again, and reconnect the peers, which have kept their state."""
         connected = [peer for peer in self.peers if peer.connected]
