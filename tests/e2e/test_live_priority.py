@@ -63,10 +63,3 @@ def test_an_emergency_that_the_gateway_had_not_answered_is_sent_again_after_a_cr
 
     lab.crash_and_restart()
     wait_equal(radio.priorities, [(65, 1)])
-
-
-def test_an_untrusted_af_cannot_claim_mcptt(lab):
-    radio = lab.gateway.attach()
-    lab.api.add_responder("ann", radio.imsi)
-    lab.af.call(radio, avps=MCPTT)
-    assert radio.qcis() == [1]

@@ -4,12 +4,14 @@ OPEN5GS names a meson build folder or an installation prefix. They use fixed add
 the test runs itself again in a network namespace.
 """
 import os
+import re
 from pathlib import Path
 
 import pytest
 import yaml
 
-from harness import MCPTT, ROOT, SOS, audio, wait_equal
+from harness import MCPTT, ROOT, SOS, audio, wait_equal, wait_for
+from harness.af import audio_with_flows
 from peers import kamailio, open5gs
 from peers.kamailio.scenarios import VIDEO, VOICE, Call
 from peers.open5gs.sgw import BearerEvent
@@ -55,6 +57,41 @@ def call_through_kamailio(lab, sgw, folder):
     sgw.detach(phone)
 
 
+def raise_data(lab, sgw):
+    modem = sgw.attach("001010000000001", "internet")
+    lab.api.put(EMERGENCY)
+    assert modem.next_event() == BearerEvent("create", 6, qci=9, arp=1, may_preempt=True, filters=2)
+    lab.api.delete(EMERGENCY)
+    assert modem.next_event() == BearerEvent("delete", 6)
+    sgw.detach(modem)
+
+
+def change_flows_and_attach_again(lab, sgw):
+    phone = sgw.attach("001010000000005", "ims")
+    call = lab.pcscf.call(phone, audio(port=4000))
+    assert phone.next_event().bearer == 6
+    call.update(audio_with_flows(phone, 7))
+    events = sorted((event.action, event.filters) for event in (phone.next_event(), phone.next_event()))
+    assert events == [("create", 14), ("delete", 0)]
+
+    again = sgw.attach(phone.imsi, "ims")
+    call.wait_aborted()
+    assert lab.api.counts() == (1, 0)
+    sgw.detach(again)
+
+
+def survive_audits(lab, sgw):
+    def requests_sent():
+        metrics = lab.api.request("GET", "/metrics").body.decode()
+        return float(re.search(r"^bluelight_diameter_sent_requests_total (.*)", metrics, re.MULTILINE)[1])
+
+    phone = sgw.attach("001010000000006", "ims")
+    before = requests_sent()
+    wait_for(lambda: requests_sent() >= before + 2, "two audits")
+    assert lab.api.counts() == (1, 0) and phone.events.empty()
+    sgw.detach(phone)
+
+
 def preempt_for_capacity(lab, sgw):
     calls = []
     for number in range(100):
@@ -68,8 +105,7 @@ def preempt_for_capacity(lab, sgw):
     caller = sgw.attach("001010000000002", "sos")
     lab.pcscf.call(caller, audio(64_000))
     assert caller.next_event() == BearerEvent("create", 6, qci=1, arp=3, may_preempt=True, filters=2)
-    wait_equal(lambda: any(call.aborted for call in calls), True)
-    victim = next(call for call in calls if call.aborted)
+    victim, *_ = wait_for(lambda: [call for call in calls if call.aborted], "a call to be pre-empted")
     assert victim.connection.next_event() == BearerEvent("delete", 6)
 
 
@@ -90,9 +126,13 @@ def test_bearers_on_gtp(start_lab, tmp_path, request):
     if not IN_OWN_NETWORK:
         return run_in_own_network(f"{__file__}::{request.node.name}")
     shipped = yaml.safe_load((ROOT / "config/open5gs.yaml").read_text())
-    lab = start_lab(policy=POLICY, address=(open5gs.PCRF, 3868), settings={"diameter": shipped["diameter"]})
+    lab = start_lab(policy=POLICY, address=(open5gs.PCRF, 3868),
+                    settings={"diameter": shipped["diameter"], "timers": {"audit_after": "500ms"}})
     with open5gs.core_network(Path(BUILD), tmp_path) as sgw:
         raise_and_restore(lab, sgw)
+        raise_data(lab, sgw)
+        change_flows_and_attach_again(lab, sgw)
+        survive_audits(lab, sgw)
         call_through_kamailio(lab, sgw, tmp_path)
         displace_a_fourth_bearer(lab, sgw)
         wait_equal(lab.api.counts, (0, 0))

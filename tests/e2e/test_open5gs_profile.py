@@ -5,6 +5,7 @@
 import pytest
 
 from harness import MCPTT, PATIENCE, SOS, Af, audio, video, wait_equal, wait_for
+from harness.af import audio_with_flows
 from harness.codec import RELAY
 from harness.open5gs_gateway import Open5gsGateway
 from harness.rule import DOWNLINK, UPLINK, installs, removals
@@ -18,12 +19,6 @@ def radio(lab):
     radio = lab.smf.attach()
     lab.api.add_responder("ann", radio.imsi)
     return radio
-
-
-def with_flows(device, count):
-    parts = [{"Flow-Number": number + 1, "Flow-Description": audio().filters(device.ip)}
-             for number in range(count)]
-    return audio(avps={"Media-Sub-Component": parts})
 
 
 def voice_priorities(device):
@@ -77,10 +72,10 @@ def test_new_flows_mean_a_new_rule(lab, radio):
 
 
 def test_at_most_seven_flows_a_direction(lab, radio):
-    lab.af.call(radio, with_flows(radio, 7))
+    lab.af.call(radio, audio_with_flows(radio, 7))
     assert len(radio.rule.flows) == 14
     other = lab.smf.attach()
-    call = lab.af.call(other, with_flows(other, 8), expect=None)
+    call = lab.af.call(other, audio_with_flows(other, 8), expect=None)
     assert sum(len(rule.flows) for rule in other.rules.values()) == (16 if call.result == 2001 else 0)
 
 

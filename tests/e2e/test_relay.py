@@ -49,7 +49,7 @@ def test_a_call_through_a_relay(start_lab, tmp_path, tls):
         assert radio.rars[0]["Route-Record"] == "pcrf.localdomain"
 
         site.lab.api.put("/v1/users/ann/responder-emergency")
-        wait_equal(lambda: (65, 1) in radio.priorities(), True)
+        wait_equal(radio.priorities, [(65, 1)])
         radio.detach()
         call.wait_aborted()
         wait_equal(site.lab.api.counts, (0, 0))

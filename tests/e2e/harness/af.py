@@ -43,6 +43,12 @@ def audio(bit_rate=32_000, **options):
     return Medium(AUDIO, bit_rate, **options)
 
 
+def audio_with_flows(device, count):
+    parts = [{"Flow-Number": number + 1, "Flow-Description": audio().filters(device.ip)}
+             for number in range(count)]
+    return audio(avps={"Media-Sub-Component": parts})
+
+
 def video(bit_rate=256_000, **options):
     return Medium(VIDEO, bit_rate, **options)
 
