@@ -109,6 +109,8 @@ Expected<DecodedText> decode_text(std::string bytes, std::string_view encoding) 
   }
   if (!encoding.empty()) {
     auto converted = convert_to_utf8(bytes, encoding);
+    // Other code pages use the five bytes that Windows-1252 leaves undefined.
+    if (!converted && decoded.guessed_line != 0) converted = convert_to_utf8(bytes, "ISO-8859-1");
     if (!converted) return fail(converted.error());
     bytes = std::move(*converted);
   }

@@ -171,15 +171,26 @@ class TreeBuilder final : public YAML::EventHandler {
   Tree::Pointer root_;
 };
 
-/// The parser reads a wrong kind of space as part of a key, or blames another line for it.
-void check_indentation(const TreeBuilder& builder, std::string_view text) {
+/// What pasting from a web page or a word processor leaves, and for which the parser would blame another
+/// line.
+std::string_view fault_in(std::string_view line) {
+  const std::string_view content = trim(line);
+  if (content.empty() || content.starts_with('#')) return {};
+  if (line.substr(line.find_first_not_of(' ')).data() != content.data()) {
+    return "this line is indented with a tab or a no-break space; use plain spaces";
+  }
+  if (line.starts_with("```")) return "this is a Markdown fence; remove it";
+  const std::string_view after_key = content.substr(std::min(content.find(':'), content.size()));
+  if (after_key.starts_with(":\u00a0") || content.starts_with("-\u00a0")) {
+    return "a no-break space follows the ':' or '-'; use a plain space";
+  }
+  return {};
+}
+
+void check_lines(const TreeBuilder& builder, std::string_view text) {
   for (int number = 1; !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));
-    const std::string_view content = trim(line);
-    if (!content.empty() && !content.starts_with('#') &&
-        line.find_first_not_of(' ') != static_cast<std::size_t>(content.data() - line.data())) {
-      builder.fail(number, "this line is indented with a tab or a no-break space; use plain spaces");
-    }
+    if (const std::string_view fault = fault_in(line); !fault.empty()) builder.fail(number, fault);
     text.remove_prefix(std::min(line.size() + 1, text.size()));
   }
 }
@@ -195,7 +206,7 @@ Node parse(std::string_view bytes, std::string file, std::size_t limit) {
   if (!decoded) throw Error(fmt::format("{}: {}", printable(file), decoded.error()));
 
   TreeBuilder builder(std::move(file), decoded->guessed_line != 0);
-  if (!trim(decoded->text).starts_with('{')) check_indentation(builder, decoded->text);  // JSON may use tabs.
+  if (!trim(decoded->text).starts_with('{')) check_lines(builder, decoded->text);  // JSON may use tabs.
   try {
     std::istringstream stream(decoded->text);
     YAML::Parser parser(stream);
