@@ -43,6 +43,10 @@ class TreeBuilder final : public YAML::EventHandler {
     throw Error(*file_, line, std::string(cause));
   }
 
+  [[noreturn]] void fail_too_deep(int line) const {
+    fail(line, fmt::format("values are nested more than {} deep", deepest));
+  }
+
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
 
@@ -100,7 +104,7 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   void open(Tree::Kind kind, int line, YAML::anchor_t anchor) {
-    if (open_.size() == deepest) fail(line, fmt::format("values are nested more than {} deep", deepest));
+    if (open_.size() == deepest) fail_too_deep(line);
     open_.push_back({.tree = make(kind, line), .anchor = anchor});
   }
 
@@ -187,6 +191,18 @@ std::string_view fault_in(std::string_view line) {
   return {};
 }
 
+/// The parser scans a whole run of brackets into memory before it reports the first. This count takes no
+/// notice of quotes and comments, so it allows far more than the real limit.
+void check_brackets(const TreeBuilder& builder, std::string_view text) {
+  std::size_t depth = 0;
+  int line = 1;
+  for (const char letter : text) {
+    if (letter == '\n') ++line;
+    if ((letter == ']' || letter == '}') && depth > 0) --depth;
+    if ((letter == '[' || letter == '{') && ++depth > 100 * deepest) builder.fail_too_deep(line);
+  }
+}
+
 void check_lines(const TreeBuilder& builder, std::string_view text) {
   for (int number = 1; !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));
@@ -207,6 +223,7 @@ Node parse(std::string_view bytes, std::string file, std::size_t limit) {
 
   TreeBuilder builder(std::move(file), decoded->guessed_line != 0);
   if (!trim(decoded->text).starts_with('{')) check_lines(builder, decoded->text);  // JSON may use tabs.
+  check_brackets(builder, decoded->text);
   try {
     std::istringstream stream(decoded->text);
     YAML::Parser parser(stream);

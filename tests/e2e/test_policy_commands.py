@@ -126,3 +126,15 @@ def test_the_examples_in_the_docs_work(tmp_path):
         assert (done.returncode, done.stderr) == (0, ""), text
     for line in "".join(examples("sh")).splitlines():
         assert output_of(*shlex.split(line, comments=True)[1:])
+
+
+def test_first_come_first_served_fills_the_network_and_puts_nobody_out(start_lab, tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "extends: first-come-first-served\ncapacity: {bandwidth: 2560 kbit/s}\n"
+        "devices: {default_category: gold}\n")
+    lab = start_lab(policy=str(tmp_path / "p.yaml"))
+    early = [lab.gateway.attach() for _ in range(4)]
+    for device in early:
+        lab.af.call(device, audio(), video())
+    lab.af.call(lab.gateway.attach(), avps=SOS, expect=4261)
+    assert [len(device.rules) for device in early] == [2] * 4

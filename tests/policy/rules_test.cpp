@@ -103,6 +103,17 @@ TEST(Rules, AListWithNoCatchAllGetsOneAndAWarning) {
   EXPECT_THAT(policy->warnings, ElementsAre(HasSubstr("policy:2: priority: a caller whom no rule matches")));
 }
 
+TEST(Rules, ACatchAllIsKnownAsOneHoweverLongTheList) {
+  std::string text = "extends: public-safety\npriority:\n";
+  for (int n = 0; n < 900; ++n) {
+    text += fmt::format("- {{name: r{}, when: {{agency: a{}, role: b{}}}, then: {{arp: 5}}}}\n", n, n % 30,
+                        n / 30);
+  }
+  const auto policy = test_policy(text + "- inherited");
+  EXPECT_THAT(policy->warnings, testing::IsEmpty());
+  EXPECT_EQ(policy->priority_for({.role = "b29", .agency = "a29"}).rule, "r899");
+}
+
 TEST(Rules, OwnRulesGoBeforeTheInheritedOnesAndReplaceThoseOfTheirName) {
   const auto policy = test_policy(R"(
 extends: public-safety

@@ -74,6 +74,7 @@ TEST(Yaml, SizeDepthAndAliasesAreBounded) {
   EXPECT_THAT(error_in(std::string(yaml::largest_file + 1, '#')), HasSubstr("limit of 4 MiB"));
   EXPECT_THAT(error_in(std::string(1000, '[') + std::string(1000, ']')),
               HasSubstr("nested more than 32 deep"));
+  EXPECT_THAT(error_in("a:\n  " + std::string(100'000, '{')), HasSubstr(":2: values are nested"));
   std::string wide = "a0: &a0 x\n";
   std::string deep = wide;
   for (int level = 1; level < 40; ++level) {

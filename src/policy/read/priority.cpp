@@ -102,7 +102,8 @@ class RulesReader {
     auto compiled = std::make_shared<const PriorityRules>(rules_);
     for (std::size_t rule = 0; rule < written; ++rule) check_reachable(*compiled, rule);
 
-    if (!compiled->reachable(written)) {
+    const auto matches_all = [](const PriorityRule& rule) { return rule.when.empty(); };
+    if (std::ranges::count_if(rules_, matches_all) > 1 || !compiled->reachable(written)) {
       rules_.pop_back();
       compiled = std::make_shared<const PriorityRules>(rules_);
     } else if (const auto list = draft_.root.find("priority")) {
