@@ -74,6 +74,7 @@ def test_a_timeline_tells_an_incident_in_order_after_its_end(lab, api):
 
 
 def test_kpis_sum_up_each_agency(lab, api):
+    api.put("/v1/incidents/drill", {"type": "fire", "severity": 3, "agency": "fire", "exercise": True})
     fire, police = api.get("/v1/kpis")["items"]
     assert fire | {"call_seconds": 0} == {
         "agency": "fire", "calls": 2, "completed": 1, "refused": 1, "dropped": 0, "ended_otherwise": 0,

@@ -35,7 +35,8 @@ struct Kpis {
   void count_event(const store::LogEntry& entry) {
     responder_emergencies += entry.type == "responder-emergency.raised" ? 1 : 0;
     immediate_perils += entry.type == "immediate-peril.raised" ? 1 : 0;
-    incidents += entry.type == "incident.opened" ? 1 : 0;
+    if (entry.type != "incident.opened") return;
+    incidents += json::parse(entry.body).at("details").at("exercise").as_bool() ? 0 : 1;
   }
 
   [[nodiscard]] json::object show(const std::string& agency) const {
@@ -70,7 +71,7 @@ Schema kpi_schema() {
                  {"call_seconds", integer()},
                  {"responder_emergencies", integer()},
                  {"immediate_perils", integer()},
-                 {"incidents", integer()},
+                 {"incidents", integer().described("Those opened, exercises left out")},
                  {"calls_by_application", map(integer())}})
       .named("Kpis");
 }
