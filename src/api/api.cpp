@@ -36,7 +36,7 @@ class RunningApi final : public Api {
     if (auto restored = webhooks_.restore(); !restored) return restored;
     auto server = http::Server::start(
         context_.settings()->server,
-        {.receive = [this](const http::Request& head) { return router_.receive(head); },
+        {.receive = [this](const http::Request& head) { return receive(head); },
          .refuse = [this](int status,
                           std::string cause) { return router_.refuse({status, std::move(cause)}); }});
     if (!server) return fail(server.error());
@@ -56,6 +56,12 @@ class RunningApi final : public Api {
   void reload_policy(std::shared_ptr<const Policy> policy) override { policy_.reload(std::move(policy)); }
 
  private:
+  std::variant<http::Reception, http::Response> receive(const http::Request& head) {
+    std::variant<http::Reception, http::Response> verdict;
+    if (!survive([&] { verdict = router_.receive(head); })) verdict = router_.refuse(internal_fault());
+    return verdict;
+  }
+
   Context context_;
   Traffic traffic_;
   Journal journal_{context_};

@@ -1,10 +1,7 @@
 #include "api/exchange.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include "api/traffic.hpp"
 #include "base/overloaded.hpp"
-#include "base/text.hpp"
 
 namespace bluelight::api {
 
@@ -35,11 +32,7 @@ void Exchange::run(const Handler& handler) {
     const User* user = request_.directory().find_user(caller.user);
     caller.agency = user ? user->agency : "";
   }
-  try {
-    carry_out(handler(request_));
-  } catch (const std::exception& error) {
-    fail_with(error);
-  }
+  attempt([&] { carry_out(handler(request_)); });
 }
 
 void Exchange::carry_out(Answer answer) {
@@ -61,18 +54,12 @@ void Exchange::carry_out(Answer answer) {
 void Exchange::offload(Offload offload) {
   Worker& worker = route_.import || route_.urgency == Urgency::background ? context_.bulk : context_.quick;
   worker.post([self = shared_from_this(), work = std::move(offload.work)] {
-    try {
-      self->submit(work(self->request_));
-    } catch (const std::exception& error) {
-      self->fail_with(error);
-    }
+    self->attempt([&] { self->submit(work(self->request_)); });
   });
 }
 
-void Exchange::fail_with(const std::exception& error) {
-  spdlog::error("api.fault route=\"{} {}\" cause=\"{}\" advice=\"report this as a bug\"",
-                name_of(route_.method), route_.path, printable(error.what()));
-  if (responder_) finish(to_response({.status = 500, .detail = "the daemon failed; its log has the cause"}));
+void Exchange::attempt(const Job& step) {
+  if (!survive(step) && responder_) finish(to_response(internal_fault()));
 }
 
 }  // namespace bluelight::api

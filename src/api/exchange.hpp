@@ -24,7 +24,7 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
   void run(const Handler& handler);
   void carry_out(Answer answer);
   void offload(Offload offload);
-  void fail_with(const std::exception& error);
+  void attempt(const Job& step);
 
   // In write.cpp.
   void write(Write write);

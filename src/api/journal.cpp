@@ -82,7 +82,7 @@ Schema entry_schema(store::Log log) {
                {"role", choice<Role>()},
                {"method", text()},
                {"path", text()},
-               {"calls_touched", integer()},
+               {"calls_touched", integer().or_null()},
                {"details", any().described("The request's body, or a summary of it")}})
         .named("HistoryEntry");
   }

@@ -27,6 +27,10 @@ Problem not_found(std::string_view kind, std::string_view id);
 inline Problem forbidden(std::string detail) { return {.status = 403, .detail = std::move(detail)}; }
 inline Problem conflict(std::string detail) { return {.status = 409, .detail = std::move(detail)}; }
 
+inline Problem internal_fault() {
+  return {.status = 500, .detail = "the daemon failed; its log has the cause"};
+}
+
 http::Response to_response(const Problem& problem);
 /// Bytes in strings that are not UTF-8 are replaced, so peers' text is safe in `body`.
 http::Response json_response(const json::value& body, int status = 200);

@@ -30,7 +30,8 @@ Schema schema::written(const Schema& body) {
   return body.with(
       {{"stored", boolean().described("False only for an emergency raised while the store is failing")},
        {"calls", list(call.named("TouchedCall")).described("The calls whose rules changed; at most 10,000")},
-       {"calls_touched", integer()}});
+       {"calls_touched",
+        integer().or_null().described("Null where calls are decided again after the answer")}});
 }
 
 }  // namespace bluelight::api

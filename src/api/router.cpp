@@ -67,7 +67,8 @@ std::variant<http::Reception, http::Response> Router::receive(const http::Reques
         // An import keeps its pass for as long as its body lives.
         if (pass)
           whole.body.owner = std::make_shared<std::pair<http::Body, decltype(pass)>>(whole.body, pass);
-        dispatch(*entry, {.http = std::move(whole), .caller = caller}, std::move(responder));
+        survive(
+            [&] { dispatch(*entry, {.http = std::move(whole), .caller = caller}, std::move(responder)); });
       }};
 }
 

@@ -3,7 +3,21 @@
 #include <algorithm>
 #include <utility>
 
+#include <spdlog/spdlog.h>
+
+#include "base/text.hpp"
+
 namespace bluelight::api {
+
+bool survive(const Job& job) {
+  try {
+    job();
+    return true;
+  } catch (const std::exception& error) {
+    spdlog::error("api.fault cause={:?} advice=\"report this as a bug\"", printable(error.what()));
+    return false;
+  }
+}
 
 void Worker::post(Job job, Duration delay) {
   const std::scoped_lock lock(mutex_);
@@ -32,7 +46,7 @@ void Worker::run() {
     } else {
       Job job = std::move(jobs_.extract(jobs_.begin()).mapped());
       lock.unlock();
-      std::exchange(job, {})();
+      survive(std::exchange(job, {}));
       lock.lock();
     }
   }
@@ -52,7 +66,7 @@ void Scheduler::take_turn() {
   constexpr auto turn = std::chrono::microseconds{500};
   const auto end = std::chrono::steady_clock::now() + turn;
   while (const Job job = next_job()) {
-    job();
+    survive(job);
     if (std::chrono::steady_clock::now() >= end) return later({}, [this] { take_turn(); });
   }
 }

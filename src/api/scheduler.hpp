@@ -17,6 +17,9 @@ namespace bluelight::api {
 
 using Job = std::function<void()>;
 
+/// Runs `job`. If it throws, that is logged and gives false, so that one request cannot end a thread.
+bool survive(const Job& job);
+
 /// A thread that runs jobs in the order of their times. Any thread may post.
 class Worker {
  public:

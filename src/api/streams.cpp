@@ -49,7 +49,10 @@ void Streams::serve_all() {
 
 bool Streams::serve(Reader& reader) {
   const Duration silence = context_.clock.now() - reader.last_write;
-  if (reader.responder->backlog() > stream_window) return silence < context_.settings()->server.body_timeout;
+  const auto settings = context_.settings();
+  if (reader.responder->backlog() > std::min(stream_window, settings->server.max_stream_backlog / 2)) {
+    return silence < settings->server.body_timeout;
+  }
 
   std::string text;
   const auto events = journal_.events_after(reader.after);

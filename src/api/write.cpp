@@ -13,6 +13,10 @@ namespace {
 constexpr std::size_t most_calls_listed = 10'000;
 constexpr std::size_t longest_recorded_body = std::size_t{64} << 10;
 
+json::value count_touched(const Done& done) {
+  return done.in_slices ? json::value() : json::value(done.calls.size());
+}
+
 Problem directory_problem(const DirectoryError& error) {
   Problem problem = invalid(error.field, error.cause);
   if (error.kind == DirectoryError::Kind::conflict) problem.status = 409;
@@ -52,7 +56,7 @@ void Exchange::record(const Subject& subject) {
                      {"role", name_of(request_.caller.role)},
                      {"method", name_of(route_.method)},
                      {"path", fmt::format("/{}", fmt::join(request_.http.path, "/"))},
-                     {"calls_touched", done_.calls.size()}};
+                     {"calls_touched", count_touched(done_)}};
   if (!subject.details.empty()) {
     entry["details"] = subject.details;
   } else if (const std::size_t bytes = request_.http.body.text.size(); bytes > longest_recorded_body) {
@@ -106,7 +110,7 @@ void Exchange::answer_write() {
   }
   done_.body["stored"] = stored_;
   done_.body["calls"] = std::move(calls);
-  done_.body["calls_touched"] = done_.calls.size();
+  done_.body["calls_touched"] = count_touched(done_);
   finish(json_response(std::move(done_.body), stored_ ? status_ : 202));
 }
 

@@ -32,6 +32,14 @@ TEST_F(SchedulerTest, AnEmergencyOvertakesWhatIsWaiting) {
   EXPECT_EQ(order, "r1E2b");
 }
 
+TEST_F(SchedulerTest, GoesOnAfterAJobThatThrows) {
+  scheduler->submit(Urgency::ordinary, [] { throw std::runtime_error("expected by this test"); });
+  run_loop();
+  scheduler->submit(Urgency::ordinary, [this] { order += 'a'; });
+  run_loop();
+  EXPECT_EQ(order, "a");
+}
+
 TEST_F(SchedulerTest, RunsNothingOnceItIsGone) {
   scheduler->submit(Urgency::ordinary, [this] { order += 'a'; });
   scheduler->later({}, [this] { order += 'b'; });

@@ -24,7 +24,7 @@ Expected<store::LogQuery, Problem> read_log_query(const Request& request) {
                         .incident = std::string(request.query("incident").value_or(""))};
   if (query.agency.empty()) query.agency = caller.agency;
   if (query.user.empty() && caller.role == Role::responder) query.user = caller.user;
-  if (!caller.covers_user(query.user, query.agency))
+  if (query.agency != caller.agency ? !caller.network_wide() : !caller.covers_user(query.user, query.agency))
     return fail(forbidden("these records are not the token's to see"));
   if (const auto since = request.query("since")) query.since = query_time(*since).value();
   if (const auto until = request.query("until")) query.until = query_time(*until).value();
