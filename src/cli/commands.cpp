@@ -31,6 +31,7 @@ int run(int argc, const char* const* argv) {
   app.footer("Example:\n  bluelight serve --config config/lab.yaml");
   add_serve(app);
   add_check(app);
+  add_status(app);
   add_token(app);
   add_plan(app);
   add_explain(app);

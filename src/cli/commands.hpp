@@ -34,6 +34,7 @@ void add_plan(CLI::App& app);
 void add_import(CLI::App& app);
 void add_serve(CLI::App& app);
 void add_simulate(CLI::App& app);
+void add_status(CLI::App& app);
 void add_token(CLI::App& app);
 
 }  // namespace bluelight::cli
