@@ -29,6 +29,7 @@ void append_usage(Storage& storage, const UsageRecord& record) {
       {"responder_emergency", record.responder_emergency},
       {"immediate_peril", record.immediate_peril}};
   values::merge(members, values::qos(record.qos));
+  if (record.qos.qci.value == 0) members["qci"] = nullptr;
   const char* const ending = is_drop(record.cause) ? "call.dropped" : "call.ended";
   append_entry(storage, store::Log::usage,
                {.time = record.ended,
@@ -101,6 +102,7 @@ Schema entry_schema(store::Log log) {
              {"responder_emergency", boolean()},
              {"immediate_peril", boolean()}})
       .with(values::qos_schema().members)
+      .with({{"qci", integer().or_null().described("Null where it never had a rule")}})
       .named("UsageRecord");
 }
 

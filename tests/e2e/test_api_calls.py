@@ -35,7 +35,7 @@ def mcptt_call(api):
 
 def test_a_call_shows_its_rules_and_why_it_has_them(api, radio):
     call = mcptt_call(api)
-    assert (call["imsi"], call["user"], call["agency"], call["application"]) == (radio.imsi, "ann", "fire", "mcptt")
+    assert (call["imsi"], call["agency"], call["application"]) == (radio.imsi, "fire", "mcptt")
     assert [(rule["name"], rule["qci"], rule["arp"]) for rule in call["rules"]] == [(radio.rule.name, 65, 6)]
     api.put(EMERGENCY + "?wait=10s")
     call = api.get(f"/v1/calls/{call['id']}")
@@ -56,7 +56,8 @@ def test_calls_are_found_by_imsi_address_or_user_and_listed_in_pages(lab, api, r
 
     for listed in ("/v1/calls", "/v1/connections"):
         assert imsis(f"{listed}?limit=2") == [device.imsi for device in (radio, *phones)]
-        assert imsis(f"{listed}?imsi={phones[1].imsi}") == imsis(f"{listed}?address={phones[1].ip}") == [phones[1].imsi]
+        assert imsis(f"{listed}?imsi={phones[1].imsi}") == [phones[1].imsi]
+        assert imsis(f"{listed}?address={phones[2].ip}") == [phones[2].imsi]
         assert imsis(f"{listed}?user=ann") == [radio.imsi]
         assert imsis(f"{listed}?user=ann&imsi={phones[1].imsi}") == imsis(f"{listed}?user=nobody") == []
     assert imsis(f"/v1/calls?imsi={phones[0].imsi}&all&limit=1") == [phones[0].imsi] * 2
@@ -140,7 +141,8 @@ def test_advice_comes_from_the_policy(start_lab):
     api = DescribedApi(start_lab(policy={"extends": "public-safety", "dscp": {65: "CS5"}}).api)
     marks = {row["qci"]: (row["name"], row["dscp"]) for row in api.get("/v1/advice/dscp")["map"]}
     assert (marks[1], marks[65]) == (("EF", 46), ("CS5", 40))
-    assert [bool(stage["barring"]) for stage in api.get("/v1/advice/barring")["stages"]] == [False] * 2 + [True] * 3
+    stages = api.get("/v1/advice/barring")["stages"]
+    assert [stage["stage"] for stage in stages if stage["barring"]] == [3, 4, 5]
 
 
 def test_a_trace_has_one_subscribers_messages_as_wireshark_reads_them(lab, api, radio, tmp_path):

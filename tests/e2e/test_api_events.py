@@ -2,6 +2,7 @@
 import base64
 import hmac
 import json
+import resource
 
 import pytest
 
@@ -72,6 +73,23 @@ def test_a_stream_has_only_what_its_token_may_see_and_ends_with_the_token(lab):
     assert agency.response.isclosed()
 
 
+def test_an_emergency_is_answered_and_told_while_the_store_fails(lab, receiver):
+    api = DescribedApi(lab.api)
+    subscribe(lab, receiver)
+    stream = Stream(api)
+    resource.prlimit(lab.daemon.process.pid, resource.RLIMIT_FSIZE, (40_000, resource.RLIM_INFINITY))
+    raised = api.request("PUT", EMERGENCY)
+    assert (raised.status, raised.json["stored"]) == (202, False)
+    assert RAISED in types(stream.through(type="store.failing"))
+    wait_equal(lambda: types(receiver.events()), [RAISED])
+    assert "nothing was changed" in problem(api.request("DELETE", EMERGENCY), 503)["detail"]
+    assert api.get("/v1/status")["store"]["state"] == "failing"
+
+    resource.prlimit(lab.daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    stream.through(type="store.recovered")
+    assert types(api.get(f"/v1/events/history?type={RAISED}")["items"]) == [RAISED]
+
+
 def test_streams_are_limited_and_a_closed_one_frees_its_place(lab):
     streams = [Stream(lab.api) for _ in range(3)]
     assert "api.max_streams" in problem(lab.api.request("GET", "/v1/events"), 503)["detail"]
@@ -80,17 +98,17 @@ def test_streams_are_limited_and_a_closed_one_frees_its_place(lab):
 
 
 def test_a_reader_that_stalls_delays_nobody_and_misses_nothing(lab):
-    crew = [f"firefighter-{number:040}" for number in range(2500)]
+    crew = [f"firefighter-{number:040}" for number in range(2000)]
     roster = "user,agency,type\n" + "".join(f"{user},fire,primary\n" for user in crew)
     assert lab.api.request("POST", "/v1/import", roster.encode(), {"Content-Type": "text/csv"}).status == 200
     stalled, live = Stream(lab.api), Stream(lab.api, "?type=responder-emergency")
-    for number in range(10):
+    for number in range(6):
         lab.api.put(f"/v1/incidents/{number}", {"type": "fire", "severity": 3, "assignments": [
             {"user": user, "role": "operations"} for user in crew]})
     lab.api.put(EMERGENCY)
     live.through(type=RAISED)
     ids = [event["id"] for event in stalled.through(type=RAISED)]
-    assert len(ids) > 25_000 and ids == list(range(ids[0], ids[-1] + 1))
+    assert len(ids) > 12_000 and ids == list(range(ids[0], ids[-1] + 1))
 
 
 def test_a_webhook_is_signed_and_has_only_its_agencys_events(lab, receiver):

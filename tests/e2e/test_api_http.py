@@ -14,7 +14,8 @@ AGENCY = "/v1/agencies/fire"
 
 
 def head(api, line, *fields):
-    return "\r\n".join([f"{line} HTTP/1.1", "Host: pcrf", f"Authorization: Bearer {api.token}", *fields, "", ""]).encode()
+    lines = [f"{line} HTTP/1.1", "Host: pcrf", f"Authorization: Bearer {api.token}", *fields, "", ""]
+    return "\r\n".join(lines).encode()
 
 
 def test_bad_requests_get_a_problem_that_names_the_cause_and_change_nothing(lab):
@@ -63,7 +64,8 @@ def test_broken_framing_is_refused_and_ends_the_connection(lab):
 
 
 def test_one_connection_takes_chunks_continuation_pipelining_and_head(lab):
-    with raw_connection(lab.api, head(lab.api, f"PUT {AGENCY}", "Transfer-Encoding: chunked", "Expect: 100-continue")) as link:
+    opening = head(lab.api, f"PUT {AGENCY}", "Transfer-Encoding: chunked", "Expect: 100-continue")
+    with raw_connection(lab.api, opening) as link:
         assert link.recv(100) == b"HTTP/1.1 100 Continue\r\n\r\n"
         link.sendall(b'b\r\n\xef\xbb\xbf{"name":\r\n7\r\n"Fire"}\r\n0\r\n\r\n')
         assert read_response(link).json["name"] == "Fire"
@@ -76,7 +78,7 @@ def test_one_connection_takes_chunks_continuation_pipelining_and_head(lab):
 
 
 def test_slow_and_idle_clients_are_timed_out(start_lab):
-    lab = start_lab(settings={"api": {"header_timeout": "500 ms", "body_timeout": "500 ms", "idle_timeout": "500 ms"}})
+    lab = start_lab(settings={"api": {f"{stage}_timeout": "500 ms" for stage in ("header", "body", "idle")}})
     with (raw_connection(lab.api) as silent, raw_connection(lab.api, b"GET /healthz HTT") as slow_head,
           raw_connection(lab.api, head(lab.api, f"PUT {AGENCY}", "Content-Length: 9") + b"{") as slow_body,
           raw_connection(lab.api, head(lab.api, "GET /healthz")) as idle):
@@ -105,8 +107,8 @@ def test_an_import_may_be_large_but_only_with_a_token_that_may_import(lab):
     csv = {"Content-Type": "text/csv"}
     assert lab.api.request("POST", "/v1/import", roster, csv).status == 200
     assert lab.api.get("/v1/users/u5999")["agency"] == "fire"
-    for api, length, status in [(Api(lab.api.address, "wrong"), 2**27, 401), (lab.api_as("viewer"), 2**27, 403),
-                                (lab.api, 2**28 + 1, 413)]:
+    for api, length, status in [(Api(lab.api.address, "wrong"), 2**27, 401),
+                                (lab.api_as("viewer"), 2**27, 403), (lab.api, 2**28 + 1, 413)]:
         with raw_connection(api, head(api, "POST /v1/import", f"Content-Length: {length}")) as link:
             problem(read_response(link), status)
 
@@ -116,7 +118,8 @@ def test_tokens_work_and_stop_at_once_however_they_are_made(lab):
     api.put(AGENCY, {"name": "Fire"})
     made = api.post("/v1/tokens", {"role": "dispatcher", "agency": "fire", "name": "CAD"})
     by_rest, by_command = Api(api.address, made["token"]), lab.api_as("viewer")
-    assert by_rest.get("/v1/me") == {"id": made["id"], "name": "CAD", "role": "dispatcher", "agency": "fire", "user": None}
+    assert by_rest.get("/v1/me") == {
+        "id": made["id"], "name": "CAD", "role": "dispatcher", "agency": "fire", "user": None}
     assert by_command.get("/v1/me")["role"] == "viewer"
     shown = json.dumps([api.get("/v1/tokens"), api.get("/v1/audit")])
     assert made["id"] in shown and made["token"] not in shown

@@ -7,11 +7,12 @@ from rest_api import DescribedApi, problem
 
 def network(bandwidth):
     """Bronze has 6% of it, and a call takes 32 kbit/s."""
-    return f"extends: es-reference\ncapacity:\n  bandwidth: {bandwidth} kbit/s\n  subscribers: {bandwidth // 100}\n"
+    return ("extends: es-reference\n"
+            f"capacity:\n  bandwidth: {bandwidth} kbit/s\n  subscribers: {bandwidth // 100}\n")
 
 
-def bronze_limit(api):
-    return api.get("/v1/policy/plan")["pools"][0]["stages"][0]["categories"]["bronze"]["sessions"]
+def bronze_limit(api, plan=None):
+    return (plan or api.get("/v1/policy/plan"))["pools"][0]["stages"][0]["categories"]["bronze"]["sessions"]
 
 
 @pytest.fixture
@@ -28,14 +29,15 @@ def test_a_dry_run_counts_what_applying_then_does(lab, api):
     for _ in range(5):
         lab.af.call(lab.gateway.attach())
     smaller = {"text": network(1600)}
-    assert api.post("/v1/policy/check", smaller)["plan"]["pools"][0]["stages"][0]["categories"]["bronze"]["sessions"] == 3
+    assert bronze_limit(api, api.post("/v1/policy/check", smaller)["plan"]) == 3
     impact = api.put("/v1/policy?dry_run", smaller)["dry_run"]
     assert (impact["calls"], impact["dropped"]) == (5, 2)
     assert (bronze_limit(api), api.counts()) == (150, (5, 5))
 
     api.put("/v1/policy", smaller)
     wait_equal(api.counts, (5, 3))
-    assert api.get("/v1/policy")["text"] == api.get("/v1/audit")["items"][-1]["details"]["text"] == smaller["text"]
+    assert api.get("/v1/policy")["text"] == smaller["text"]
+    assert api.get("/v1/audit")["items"][-1]["details"]["text"] == smaller["text"]
 
 
 def test_a_bad_policy_names_its_line_and_leaves_the_old_one(lab, api):
@@ -54,7 +56,8 @@ def test_a_bad_policy_names_its_line_and_leaves_the_old_one(lab, api):
 
 def test_an_applied_policy_stands_until_its_file_changes_or_is_asked_for(lab, api):
     def apply():
-        assert api.request("PUT", "/v1/policy", network(1600).encode(), {"Content-Type": "application/yaml"}).status == 200
+        as_saved = network(1600).replace("\n", "\r\n").encode("utf-16")
+        assert api.request("PUT", "/v1/policy", as_saved, {"Content-Type": "application/yaml"}).status == 200
 
     def state():
         return api.get("/v1/policy")["edited"], bronze_limit(api)

@@ -4,7 +4,7 @@ import io
 
 import pytest
 
-from harness import MCPTT, Api
+from harness import MCPTT, Api, wait_equal
 from rest_api import DescribedApi, problem, walk
 
 
@@ -15,10 +15,12 @@ def api(lab):
     for user, agency in [("ann", "fire"), ("pat", "police")]:
         radios[user] = lab.gateway.attach()
         lab.api.add_responder(user, radios[user].imsi, agency)
-    lab.api.put("/v1/incidents/mill", {"type": "fire", "severity": 3, "agency": "fire", "shared_with": ["police"]})
+    lab.api.put("/v1/incidents/mill",
+                {"type": "fire", "severity": 3, "agency": "fire", "shared_with": ["police"]})
     for user, radio in radios.items():
         lab.api.put(f"/v1/incidents/mill/assignments/{user}", {"role": "operations"})
         lab.mcptt.call(radio, avps=MCPTT).hang_up()
+    wait_equal(lambda: [radio.rules for radio in radios.values()], [{}, {}])
     lab.gateway.refuse_next()
     assert lab.mcptt.call(radios["ann"], avps=MCPTT, expect=None).result != 2001
     lab.api.put("/v1/users/ann/responder-emergency")
@@ -35,7 +37,8 @@ def test_records_survive_a_crash_and_can_be_filtered_and_paged(lab, api):
     lab.crash_and_restart()
     records = walk(api, "/v1/usage-records?limit=2")
     assert [(record["user"], record["type"], record["incident"], record["qci"]) for record in records] == [
-        ("ann", "call.ended", "mill", 65), ("pat", "call.ended", "mill", 65), ("ann", "call.refused", "mill", 65)]
+        ("ann", "call.ended", "mill", 65), ("pat", "call.ended", "mill", 65),
+        ("ann", "call.refused", "mill", None)]
     assert walk(api, "/v1/usage-records?limit=1&order=newest") == records[::-1]
     assert walk(api, "/v1/usage-records?agency=police") == records[1:2]
     assert walk(api, "/v1/usage-records?until=2001-01-01") == []

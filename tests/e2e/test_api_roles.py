@@ -6,23 +6,25 @@ from harness import Api
 from rest_api import Contract, DescribedApi, Receiver, problem
 from rest_api.world import World
 
-ROLES = {"A": "admin", "G": "agency-admin", "D": "dispatcher", "R": "responder", "P": "application", "V": "viewer"}
+ROLES = dict(A="admin", G="agency-admin", D="dispatcher", R="responder", P="application", V="viewer")
 # Who may GET, and who may write. A new route fails the test until it stands here.
 TABLE = {
     ("", ""): "/healthz /readyz /openapi.json",
     ("AGDRPV", ""): """/v1/me /v1/calls /v1/connections /v1/events /v1/events/history /v1/advice/dscp
         /v1/advice/barring /v1/users/{id}/devices /v1/users/{id}/priority""",
     ("AGDRPV", "AGDRP"): """/v1/users/{id}/devices/{imsi} /v1/users/{id}/duty /v1/users/{id}/location
-        /v1/users/{id}/responder-emergency /v1/users/{id}/immediate-peril /v1/users/{id}/applications/{application}""",
+        /v1/users/{id}/responder-emergency /v1/users/{id}/immediate-peril
+        /v1/users/{id}/applications/{application}""",
     ("AGDRPV", "AGD"): "/v1/calls/{id} /v1/users/{id}/uplift /v1/users/{id}/reset",
     ("AGDRPV", "AG"): "/v1/connections/{id} /v1/users/{id}",
-    ("AGDPV", "AGDP"): """/v1/status /v1/emergencies /v1/incidents /v1/incidents/{id} /v1/incidents/{id}/assignments
-        /v1/incidents/{id}/assignments/{user} /v1/groups/{id}/members/{user} /v1/cap /v1/eido""",
+    ("AGDPV", "AGDP"): """/v1/status /v1/emergencies /v1/incidents /v1/incidents/{id} /v1/cap /v1/eido
+        /v1/incidents/{id}/assignments /v1/incidents/{id}/assignments/{user}
+        /v1/groups/{id}/members/{user}""",
     ("AGDPV", "AG"): """/v1/agencies /v1/agencies/{id} /v1/users /v1/devices /v1/devices/{imsi} /v1/groups
         /v1/groups/{id} /v1/applications /v1/applications/{id} /v1/templates /v1/templates/{id} /v1/import""",
     ("AGDPV", "A"): "/v1/rate-limits /v1/rate-limits/{id}",
-    ("AGDV", "A"): """/v1/pools /v1/pools/{name} /v1/pools/{name}/hold /v1/policy/plan /v1/usage-records /v1/audit
-        /v1/kpis /v1/incidents/{id}/timeline""",
+    ("AGDV", "A"): """/v1/pools /v1/pools/{name} /v1/pools/{name}/hold /v1/policy/plan /v1/usage-records
+        /v1/audit /v1/kpis /v1/incidents/{id}/timeline""",
     ("AG", "AG"): "/v1/tokens /v1/tokens/{id} /v1/webhooks /v1/webhooks/{id}",
     ("AV", "A"): "/metrics /v1/policy /v1/policy/check /v1/policy/reload",
     ("A", "A"): "/v1/traces /v1/traces/{imsi}",
@@ -83,8 +85,8 @@ def test_a_role_does_what_the_table_says_in_its_own_agency(lab, role):
             expected = [409]  # It still has users.
         response = lab.fire.ask(api, method, path)
         assert response.status in expected, f"{method} {path}: {response.body}"
-        assert role == "admin" or not any(word.encode() in response.body for word in ("police", lab.police.imsi)), path
-        if method != "GET" and response.status == 200 and (method == "DELETE" or path.endswith("/reset")):
+        assert role == "admin" or not lab.police.shows_in(response), path
+        if response.status == 200 and (method == "DELETE" or path.endswith("/reset")):
             lab.fire.build()
 
 
@@ -93,10 +95,11 @@ def test_no_role_reaches_into_another_agency(lab):
     before = last_change(lab)
     for (method, path), operation in lab.contract.operations.items():
         by_query = any(parameter["name"] == "agency" for parameter in operation["parameters"])
+        by_body = method == "POST" and path in ("/v1/tokens", "/v1/import")
         for api in clients:
-            if ("{" in path and path not in NO_AGENCYS_OWN) or path in ("/v1/tokens", "/v1/import") and method != "GET":
-                response = lab.police.ask(api, method, path)
-                assert response.status in ((400, 403) if path == "/v1/import" else (403, 404)), f"{method} {path}"
+            if by_body or ("{" in path and path not in NO_AGENCYS_OWN):
+                refusals = (400, 403) if path == "/v1/import" else (403, 404)
+                assert lab.police.ask(api, method, path).status in refusals, f"{method} {path}"
             elif by_query:
                 problem(api.request(method, path + "?agency=police", lab.police.bodies.get(path)), 403)
             elif path in ("/v1/calls", "/v1/connections"):
@@ -110,7 +113,9 @@ def test_nobody_makes_a_token_or_webhook_that_is_more_than_their_own(lab):
                  {"role": "responder", "user": lab.police.user, "agency": "fire"}):
         problem(api.request("POST", "/v1/tokens", body), 403)
     assert api.post("/v1/tokens", {"role": "viewer"})["agency"] == "fire"
-    assert api.put("/v1/webhooks/new", {"url": lab.fire.bodies["/v1/webhooks/{id}"]["url"]})["agency"] == "fire"
+    hook = {"url": lab.fire.bodies["/v1/webhooks/{id}"]["url"]}
+    problem(api.request("PUT", "/v1/webhooks/new", hook | {"agency": "police"}), 403)
+    assert api.put("/v1/webhooks/new", hook)["agency"] == "fire"
 
 
 def test_a_responder_sees_no_colleague(lab):
@@ -119,4 +124,4 @@ def test_a_responder_sees_no_colleague(lab):
     for method, path in lab.contract.operations:
         if method == "GET" and "responder" in allowed(method, path):
             response = lab.fire.ask(api, method, path)
-            assert response.status in (403, 404) if "{" in path else lab.fire.user.encode() not in response.body, path
+            assert response.status in (403, 404) if "{" in path else not lab.fire.user_shows_in(response)

@@ -35,7 +35,8 @@ def test_metrics_pass_promtool_and_follow_the_calls(lab):
 
 
 def test_no_traffic_adds_series(start_lab):
-    lab = start_lab(policy={"extends": "public-safety", "pools": [{"name": "cell", "each_cell": True, "calls": 100}]})
+    cells = {"name": "cell", "each_cell": True, "calls": 100}
+    lab = start_lab(policy={"extends": "public-safety", "pools": [cells]})
 
     def traffic(number):
         lab.af.call(lab.gateway.attach(avps={"3GPP-User-Location-Info": location(cell=number)}))
@@ -55,11 +56,13 @@ def test_each_alert_fires_when_it_should():
 
 def test_alerts_and_dashboard_ask_only_for_metrics_that_exist(lab, tmp_path):
     panels = json.loads((MONITORING / "dashboard.json").read_text())["panels"]
-    queries = [target["expr"].replace("$__rate_interval", "1m") for panel in panels for target in panel["targets"]]
+    queries = [target["expr"].replace("$__rate_interval", "1m")
+               for panel in panels for target in panel["targets"]]
     rules = [{"record": f"query{number}", "expr": query} for number, query in enumerate(queries)]
-    (tmp_path / "queries.yaml").write_text(yaml.safe_dump({"groups": [{"name": "dashboard", "rules": rules}]}))
+    (tmp_path / "queries.yaml").write_text(yaml.safe_dump({"groups": [{"name": "all", "rules": rules}]}))
     promtool("check", "rules", tmp_path / "queries.yaml")
-    asked = re.findall(r"(?:bluelight|process)_\w+", " ".join(queries) + (MONITORING / "alerts.yaml").read_text())
+    alerts = (MONITORING / "alerts.yaml").read_text()
+    asked = re.findall(r"(?:bluelight|process)_\w+", " ".join([*queries, alerts]))
     assert set(asked) <= {series.split("{")[0] for series in scrape(lab)[1]}
 
 

@@ -89,7 +89,7 @@ void scrape_engine(Scrape& scrape, const Engine& engine) {
   scrape.add("bluelight_connections", "Gx sessions", totals.connections);
   scrape.add("bluelight_calls", "Calls counted in a category", totals.calls);
   scrape.add("bluelight_sessions", "Calls kept, signalling and ending ones too", totals.sessions);
-  scrape.add("bluelight_connections_awaiting_gateway", "Connections whose rules are not yet as wanted",
+  scrape.add("bluelight_connections_awaiting_gateway", "Connections with a RAR that is not yet answered",
              totals.connections_awaiting_gateway);
   scrape.add_each<Refusal>("bluelight_refusals_total", "Requests refused", "reason", totals.refusals);
   scrape.add_each<EndCause>("bluelight_calls_ended_total", "Calls ended", "cause", totals.endings);

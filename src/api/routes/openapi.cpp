@@ -14,7 +14,9 @@ Schema problem_schema() {
                  {"status", integer()},
                  {"detail", text()},
                  optional("field", text().described("The member or parameter at fault")),
-                 optional("errors", list(map(any())).described("Each fault in a file, with its place"))})
+                 optional("errors", list(map(any())).described("Each fault in a file, with its place")),
+                 optional("error_count", integer().described("Of an import, which lists only the first")),
+                 optional("warnings", list(text()))})
       .described("RFC 9457")
       .named("Problem");
 }

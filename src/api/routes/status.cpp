@@ -75,7 +75,7 @@ Schema status_schema() {
                  {"connections", integer()},
                  {"calls", integer().described("Those counted in a category")},
                  {"sessions", integer().described("Every call kept, signalling and ending ones too")},
-                 {"awaiting_gateway", integer().described("Connections whose rules are not yet as wanted")},
+                 {"awaiting_gateway", integer().described("Connections with a RAR that is not yet answered")},
                  {"pools", list(pool_schema()).described("Those that the policy names")},
                  {"store", store},
                  optional("peers", list(peer.named("Peer")).described("For tokens of the whole network"))})

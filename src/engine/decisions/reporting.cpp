@@ -37,7 +37,10 @@ Progress progress_of(const World& world, const Call& call) {
     }
     pending |= status == RuleStatus::pending || status == RuleStatus::removing;
   }
-  if (!call.live() && call.end_cause != EndCause::hung_up && call.end_cause != EndCause::not_allowed) {
+  const bool ended_on_request = call.end_cause == EndCause::hung_up ||
+                                call.end_cause == EndCause::not_allowed ||
+                                call.end_cause == EndCause::by_operator;
+  if (!call.live() && !ended_on_request) {
     return {Progress::State::failed, fmt::format("the call has ended: {}", name_of(call.end_cause))};
   }
   if (!pending) return {};

@@ -2,4 +2,6 @@
 from .clients import Receiver, Stream, problem, raw_connection, read_response, walk
 from .contract import Contract, DescribedApi
 
-__all__ = ["Contract", "DescribedApi", "Receiver", "Stream", "problem", "raw_connection", "read_response", "walk"]
+__all__ = [
+    "Contract", "DescribedApi", "Receiver", "Stream", "problem", "raw_connection", "read_response", "walk",
+]

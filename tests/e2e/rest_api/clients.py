@@ -43,7 +43,8 @@ class Stream:
 
     def __init__(self, api, query="", headers=None):
         self.link = http.client.HTTPConnection(*api.address, timeout=PATIENCE)
-        self.link.request("GET", f"/v1/events{query}", None, {"Authorization": f"Bearer {api.token}"} | (headers or {}))
+        sent = {"Authorization": f"Bearer {api.token}"} | (headers or {})
+        self.link.request("GET", f"/v1/events{query}", None, sent)
         self.response = self.link.getresponse()
         assert self.response.headers["Content-Type"] == "text/event-stream", self.response.read()
 
@@ -97,7 +98,8 @@ class Receiver(http.server.ThreadingHTTPServer):
 class Delivery(http.server.BaseHTTPRequestHandler):
     def do_POST(self):
         status = self.server.status
-        self.server.tries.append((self.headers, self.rfile.read(int(self.headers["Content-Length"] or 0)), status))
+        body = self.rfile.read(int(self.headers["Content-Length"] or 0))
+        self.server.tries.append((self.headers, body, status))
         self.send_response(status)
         if self.server.location:
             self.send_header("Location", self.server.location)

@@ -23,6 +23,7 @@ class Contract:
                            for method, operation in item.items()}
 
     def operation(self, method, target):
+        method = "GET" if method == "HEAD" else method
         matches = [path for verb, path in self.operations
                    if verb == method and re.fullmatch(re.sub(r"\{\w+}", "[^/]+", path), target.split("?")[0])]
         return self.operations[method, min(matches, key=lambda path: path.count("{"))]
@@ -33,7 +34,7 @@ class Contract:
         content = (answer or described["default"])["content"]
         media_type = response.headers.get_content_type()
         assert media_type in content, f"{method} {target} answered {response.status} with {media_type}"
-        if schema := content[media_type].get("schema"):
+        if (schema := content[media_type].get("schema")) and method != "HEAD":
             self.validate(response.json, schema)
 
     def validate(self, value, schema):

@@ -42,7 +42,8 @@ class World:
             "/v1/policy": POLICY,
             "/v1/policy/check": POLICY,
             "/v1/cap": CAP.format(agency).encode(),
-            "/v1/eido": {"$id": f"urn:emergency:uid:eidoid:{agency}-eido:cad.example", "issuingElementIdentification": "cad",
+            "/v1/eido": {"$id": f"urn:emergency:uid:eidoid:{agency}-eido:cad.example",
+                         "issuingElementIdentification": "cad",
                          "lastUpdateTimeStamp": "2024-01-01T00:00:00Z", "eidoVersion": "1.0",
                          "incidentComponent": {"incidentTypeCommonRegistryText": "FIRE"}},
             "/v1/import": f"user,agency,type\n{agency}-recruit,{agency},primary\n".encode(),
@@ -67,6 +68,12 @@ class World:
         kind = path.split("/")[2] if "{" in path else ""
         return path.format(id=self.ids.get(kind, f"{self.agency}-{kind}"), user=self.user, imsi=self.imsi,
                            application="mcptt", name="default")
+
+    def user_shows_in(self, response):
+        return self.user.encode() in response.body or self.imsi.encode() in response.body
+
+    def shows_in(self, response):
+        return self.agency.encode() in response.body or self.user_shows_in(response)
 
     def ask(self, api, method, path):
         body = self.bodies.get(path, {}) if method in ("PUT", "POST") else None
