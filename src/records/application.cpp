@@ -4,7 +4,6 @@
 
 #include <fmt/format.h>
 
-#include "base/text.hpp"
 #include "records/json.hpp"
 #include "records/parts.hpp"
 
@@ -66,7 +65,7 @@ Application read_application(const Field& field) {
                           .type = field["type"].choice<ApplicationType>(),
                           .charging = read_charging(field["charging"]),
                           .flows = read_flows(field["flows"]),
-                          .apn = lower_case(field["apn"].text_or_empty()),
+                          .apn = field["apn"] ? read_apn_name(field["apn"]) : "",
                           .minimum = read_rates(field["minimum"]),
                           .maximum = read_rates(field["maximum"])};
   for (const Field& identifier : field["af_identifiers"].items()) {

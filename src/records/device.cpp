@@ -33,7 +33,8 @@ Device read_device(const Field& field) {
   field.allow({"imsi", "category", "agency", "msisdn", "apns"});
   Device device{field["imsi"].imsi(), field["category"].text_or_empty(), field["agency"].id_or_empty(),
                 read_apns(field["apns"])};
-  if (const Field msisdn = field["msisdn"]) device.msisdn = msisdn.parsed(parse_msisdn);
+  if (const Field msisdn = field["msisdn"]; !msisdn.text_or_empty().empty())
+    device.msisdn = msisdn.parsed(parse_msisdn);
   return device;
 }
 

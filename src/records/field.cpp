@@ -131,7 +131,9 @@ std::int64_t Field::integer(std::int64_t least, std::int64_t most) const {
 
 double Field::number(double least, double most) const {
   const double value = value_ != nullptr && value_->is_number() ? value_->to_number<double>() : NAN;
-  if (value >= least && value <= most) return value;
+  // Boost.JSON may read a number one bit off, and a stored one at a bound must still be read.
+  constexpr double slack = 1e-12;
+  if (value >= least - slack && value <= most + slack) return std::clamp(value, least, most);
   refuse_as_not(fmt::format("a number from {} to {}", least, most));
   return least;
 }

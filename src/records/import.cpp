@@ -21,6 +21,12 @@ void overwrite(std::string& held, const std::string& given) {
   if (!given.empty()) held = given;
 }
 
+/// Spreadsheets capitalise what is typed, so "Fire" means "fire" unless it exists itself.
+template <class Exists>
+void settle_case(std::string& name, Exists exists) {
+  if (!name.empty() && !exists(name) && exists(lower_case(name))) name = lower_case(name);
+}
+
 json::array remarks_json(std::vector<Roster::Remark> remarks) {
   std::ranges::stable_sort(remarks, {}, &Roster::Remark::row);
   return list_of(remarks, [](const Roster::Remark& remark) {
@@ -85,11 +91,18 @@ Device Import::merged(const Directory& directory, const Roster::DeviceRow& row) 
 }
 
 bool Import::check_part(const Directory& directory, const Policy& policy) {
+  const auto is_agency = [&](std::string_view id) { return directory.find<Agency>(id) != nullptr; };
+  const auto is_category = [&](std::string_view name) { return policy.plan.find_category(name).has_value(); };
   for (const std::size_t end = std::min(checked_ + part_size, size()); checked_ < end; ++checked_) {
     if (checked_ < roster_.users.size()) {
-      check(directory, roster_.users[checked_]);
+      Roster::UserRow& row = roster_.users[checked_];
+      settle_case(row.agency, is_agency);
+      check(directory, row);
     } else {
-      check(directory, policy, roster_.devices[checked_ - roster_.users.size()]);
+      Roster::DeviceRow& row = roster_.devices[checked_ - roster_.users.size()];
+      settle_case(row.device.agency, is_agency);
+      settle_case(row.device.category, is_category);
+      check(directory, policy, row);
     }
   }
   return checked_ < size();

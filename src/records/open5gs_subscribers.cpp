@@ -85,7 +85,7 @@ StaticRule open5gs_rule(const Field& field, std::string name) {
 }
 
 ApnProfile open5gs_session(const Field& session, std::vector<std::string>& warnings) {
-  ApnProfile apn{.name = lower_case(session["name"].id())};
+  ApnProfile apn{.name = read_apn_name(session["name"])};
   if (const Field qos = session["qos"]) {
     apn.qci = open5gs_qci(qos);
     if (apn.qci->guaranteed())

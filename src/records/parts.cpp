@@ -74,7 +74,7 @@ void refuse_repeat(const Field& field, const std::vector<Named>& so_far) {
 
 ApnProfile read_apn(const Field& field) {
   field.allow({"name", "qci", "arp", "ambr", "rules"});
-  ApnProfile apn{.name = lower_case(field["name"].id())};
+  ApnProfile apn{.name = read_apn_name(field["name"])};
   if (const Field qci = field["qci"]) {
     apn.qci = read_qci(qci);
     if (apn.qci->guaranteed()) qci.refuse("a default bearer cannot have a QCI with a guaranteed bit rate");
@@ -166,6 +166,16 @@ Charging read_charging(const Field& field) {
     charging.rating_group = static_cast<std::uint32_t>(group.integer(0, UINT32_MAX));
   }
   return charging;
+}
+
+std::string read_apn_name(const Field& field) {
+  constexpr std::size_t longest = 100;  // TS 23.003 §9.1
+  std::string name = lower_case(trim(field.text(longest)));
+  if (name.empty() ||
+      name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") != std::string::npos) {
+    field.refuse("an APN has letters, digits, '-', '_' and '.'");
+  }
+  return name;
 }
 
 Qci read_qci(const Field& field) { return {static_cast<std::uint8_t>(field.integer(1, 254))}; }

@@ -47,6 +47,8 @@ std::vector<Flow> read_flows(const Field& field);
 json::object charging_json(const Charging& charging);
 Charging read_charging(const Field& field);
 
+/// In lower case.
+std::string read_apn_name(const Field& field);
 Qci read_qci(const Field& field);
 json::array apns_json(const std::vector<ApnProfile>& apns);
 std::vector<ApnProfile> read_apns(const Field& field);

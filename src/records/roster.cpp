@@ -106,8 +106,7 @@ class RosterReader {
       if (header[index].empty()) continue;
       const std::optional<Column> column = column_called(header[index]);
       if (!column) {
-        roster_.refuse(csv_.header_row(), printable(header[index]),
-                       unknown_name("column", header[index], names_of(Column{})));
+        note_unknown_column(header[index]);
       } else if (std::exchange(positions_.at(static_cast<std::size_t>(*column)), index)) {
         roster_.refuse(csv_.header_row(), header[index], "this column comes twice");
       }
@@ -118,11 +117,23 @@ class RosterReader {
     return roster_.error_count == 0;
   }
 
+  /// A personnel list has columns of its own, but one that is nearly ours was meant to be ours.
+  void note_unknown_column(const std::string& name) {
+    const std::string remark = unknown_name("column", name, names_of(Column{}));
+    if (remark.ends_with('?')) return roster_.refuse(csv_.header_row(), printable(name), remark);
+    roster_.warn(csv_.header_row(), "", fmt::format("the column {} is not imported", in_quotes(name)));
+  }
+
   [[nodiscard]] std::optional<std::size_t> position_of(Column column) const {
     return positions_.at(static_cast<std::size_t>(column));
   }
   [[nodiscard]] std::string cell(Column column) const {
-    return position_of(column) ? row_.cells.at(*position_of(column)) : std::string();
+    constexpr std::string_view no_break_space = "\u00a0";
+    std::string text = position_of(column) ? row_.cells.at(*position_of(column)) : std::string();
+    for (std::size_t at = 0; (at = text.find(no_break_space, at)) != std::string::npos;) {
+      text.replace(at, no_break_space.size(), " ");
+    }
+    return text;
   }
   void refuse(Column column, std::string cause) {
     roster_.refuse(row_.number, name_of(column), std::move(cause));
@@ -132,7 +143,8 @@ class RosterReader {
     const std::size_t errors = roster_.error_count;
     for (std::size_t index = 0; index < positions_.size(); ++index) {
       const auto column = static_cast<Column>(index);
-      const std::string text = cell(column);
+      if (!position_of(column)) continue;
+      const std::string& text = row_.cells.at(*position_of(column));
       if (text.size() > max_text_length) {
         refuse(column, fmt::format("is longer than {} bytes", max_text_length));
       } else if (csv_.guessed_line() != 0 && !is_ascii(text)) {

@@ -191,7 +191,7 @@ Group read_group(const Field& field) {
   Group group{.id = field["id"].id(),
               .name = field["name"].text_or_empty(),
               .agency = field["agency"].id_or_empty(),
-              .application = field["application"].id(),
+              .application = field["application"] ? field["application"].id() : "mcptt",
               .af_identifier = field["af_identifier"].text_or_empty(),
               .members = field["members"].ids()};
   if (const Field type = field["type"]) group.type = type.choice<UserType>();

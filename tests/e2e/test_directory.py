@@ -255,7 +255,7 @@ def test_emergencies_leave_events_records_and_history_for_their_agency(scene):
 def test_a_group_has_its_own_priority_and_shares_an_emergency(scene):
     ann, pat = scene.talker("ann"), scene.responder("pat", agency="water", type="secondary")
     scene.talk(pat, {"MCPTT-Identifier": "scene"})
-    group = {"application": "mcptt", "type": "primary", "members": ["ann", "pat"]}
+    group = {"type": "primary", "members": ["ann", "pat"]}
     scene.api.put("/v1/groups/scene?wait=5s", group)
     assert (ann.rule.arp, pat.rule.arp) == (6, 6)
     scene.api.put("/v1/groups/scene?wait=5s", group | {"priority": "high"})

@@ -69,6 +69,15 @@ TEST_F(Importing, EveryWrongRowIsNamed) {
   EXPECT_THAT(import("user,categroy\n"), ElementsAre(HasSubstr("did you mean 'category'")));
 }
 
+TEST_F(Importing, ASpreadsheetsHabitsDoNoHarm) {
+  EXPECT_THAT(
+      import("user,agency,unit,imsi,category,shoe size\nann,Fire,Engine\u00a07,001010000000001,Gold,44\n"),
+      IsEmpty());
+  EXPECT_THAT(directory.users_of_unit("ENGINE7"), ElementsAre("ann"));
+  EXPECT_EQ(directory.device(lab_imsi), (Device{lab_imsi, "gold", "fire"}));
+  EXPECT_EQ(report.at("warnings").at(0).at("cause"), "the column 'shoe_size' is not imported");
+}
+
 TEST_F(Importing, ACodePageIsNeverGuessed) {
   const std::string_view roster = "user,name\nann,Ren\xe9\n";
   EXPECT_THAT(import(roster), ElementsAre(HasSubstr("2 name: the file is not Unicode")));

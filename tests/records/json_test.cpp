@@ -122,6 +122,8 @@ TEST(RecordJson, AnErrorNamesItsField) {
             "minimum: QCI 9 has no guaranteed bit rate");
   EXPECT_EQ(error_in(application, R"({"id":"a","type":"video","minimum":"2 Mbit/s","maximum":"1 Mbit/s"})"),
             "maximum: is below the minimum");
+  EXPECT_THAT(error_in(device, R"({"imsi":"001010000000001","apns":[{"name":"é"}]})"),
+              testing::StartsWith("apns[0].name: an APN has"));
   EXPECT_EQ(error_in(group, "[]"), "must be an object");
 }
 

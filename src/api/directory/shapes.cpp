@@ -215,7 +215,7 @@ Schema group_body() {
   return object({repeated_id(),
                  optional("name", text()),
                  owner(),
-                 {"application", text()},
+                 optional("application", text().described("By default `mcptt`")),
                  optional("type", choice<UserType>().described("In place of each member's own")),
                  optional("priority", choice<Influence>()),
                  optional("af_identifier", text().described("What an AF calls it, if not by its id")),
