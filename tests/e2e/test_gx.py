@@ -45,6 +45,19 @@ def test_changes_of_location_are_asked_for_where_they_matter(start_lab):
     assert LOCATION_TRIGGERS <= set(lab.gateway.attach().event_triggers)
 
 
+def test_the_static_rules_of_an_apn_come_in_the_cca_with_their_charging(start_lab):
+    dns = "permit out 17 from 10.0.0.53 53 to any"
+    rule = {"name": "dns", "qci": 6, "arp": 10, "maximum": "1 Mbit/s", "flows": [dns],
+            "charging": {"rating_group": 20, "online": False, "offline": True}}
+    lab = start_lab(policy={"extends": "public-safety", "apns": {"internet": {"rules": [rule]}}})
+    phone = lab.gateway.attach(apn="internet")
+    assert (phone.priorities(), phone.rule.mbr) == ([(6, 10)], (1_000_000, 1_000_000))
+    assert {description for _, description in phone.rule.flows} == {dns}
+    sent, = installs(phone.answer)
+    assert (sent["Rating-Group"], sent["Online"], sent["Offline"]) == (20, 0, 1)
+    assert (phone.rars, lab.api.counts(), lab.gateway.attach().rules) == ([], (1, 0), {})
+
+
 def test_an_unknown_device_is_refused_where_the_policy_says_so(start_lab):
     lab = start_lab(policy={"extends": "public-safety", "devices": {"refuse_unknown": True}})
     lab.gateway.attach(expect=5030)

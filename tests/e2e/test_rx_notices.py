@@ -133,6 +133,10 @@ def test_the_af_is_told_when_no_report_can_come(lab, phone):
         assert lab.af.call(connection, avps=WHERE).answer["NetLoc-Access-Support"] == 0
 
 
+def test_the_end_of_a_call_gives_no_report_and_says_so(lab, phone):
+    assert lab.af.call(phone).hang_up({"Required-Access-Info": 0})["NetLoc-Access-Support"] == 0
+
+
 def test_an_af_that_has_forgotten_a_call_ends_it_by_saying_so(lab, phone):
     call = lab.af.call(phone, avps=EVERYTHING)
     del lab.af.calls[call.session_id]
