@@ -37,7 +37,7 @@ void Exchange::run(const Handler& handler) {
 
 void Exchange::carry_out(Answer answer) {
   std::visit(Overloaded{
-                 [this](json::object& body) { finish(json_response(std::move(body))); },
+                 [this](json::object& body) { finish_json(std::move(body)); },
                  [this](http::Response& response) { finish(std::move(response)); },
                  [this](Problem& problem) { finish(to_response(problem)); },
                  [this](Write& change) { write(std::move(change)); },
@@ -49,6 +49,16 @@ void Exchange::carry_out(Answer answer) {
                  },
              },
              answer.kind);
+}
+
+void Exchange::finish_json(json::object body) {
+  constexpr std::size_t long_page = 16;
+  const json::value* items = body.if_contains("items");
+  if (!items || items->as_array().size() < long_page) return finish(json_response(std::move(body)));
+  // Writing out and freeing a long page takes milliseconds, which the engine need not spend.
+  context_.quick.post([self = shared_from_this(), body = std::move(body)]() mutable {
+    self->finish(json_response(std::move(body)));
+  });
 }
 
 void Exchange::offload(Offload offload) {

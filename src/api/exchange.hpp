@@ -23,6 +23,7 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
  private:
   void run(const Handler& handler);
   void carry_out(Answer answer);
+  void finish_json(json::object body);
   void offload(Offload offload);
   void attempt(const Job& step);
 

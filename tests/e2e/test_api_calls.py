@@ -69,6 +69,12 @@ def test_calls_are_found_by_imsi_address_or_user_and_listed_in_pages(lab, api, r
     assert (states["pgw.localdomain"], states["smf.localdomain"]) == ("open", "closed")
 
 
+def test_a_page_longer_than_a_slice_is_whole(lab):
+    imsis = [lab.gateway.attach().imsi for _ in range(40)]
+    page = lab.api.get("/v1/connections?limit=40")
+    assert ([item["imsi"] for item in page["items"]], page["next"]) == (imsis, None)
+
+
 def test_sent_is_never_reported_as_applied(lab, api, radio):
     lab.gateway.hold()
     assert outcomes(api.put(EMERGENCY + "?wait=50ms")) == ["pending"]

@@ -1,9 +1,6 @@
-#include <algorithm>
-
 #include "api/routes.hpp"
 #include "api/routes/call_view.hpp"
 #include "api/routes/search.hpp"
-#include "api/values.hpp"
 
 namespace bluelight::api {
 namespace {
@@ -31,40 +28,28 @@ std::optional<CallReport> visible_call(const Request& request, const CallState* 
   return report;
 }
 
-/// False once the page is complete.
-bool offer_call(const Request& request, const CallState& call, Page& page) {
-  if (!page.reach(values::id_text(call.id))) return false;
-  if (!request.flag("all") && (call.category.empty() || call.phase > CallPhase::active)) return true;
-  if (request.query("category").value_or(call.category) != call.category) return true;
-  const auto report = visible_call(request, &call);
-  if (report && request.query("user").value_or(report->attributes.user) == report->attributes.user) {
-    page.add(show_call(*request.engine, *report));
-  }
-  return true;
+std::uint64_t next_call_id(const Engine& engine, std::uint64_t id) {
+  const CallState* call = engine.call_after(CallId{id});
+  return call ? static_cast<std::uint64_t>(call->id) : 0;
+}
+
+void collect_calls(const Engine& engine, const ConnectionState& connection, std::vector<std::uint64_t>& ids) {
+  for (const CallId call : engine.report(connection).calls) ids.push_back(static_cast<std::uint64_t>(call));
+}
+
+std::optional<json::object> listed_call(const Request& request, std::uint64_t id) {
+  const CallState* call = request.engine->find_call(CallId{id});
+  if (!call || request.query("category").value_or(call->category) != call->category) return std::nullopt;
+  if (!request.flag("all") && (call->category.empty() || call->phase > CallPhase::active))
+    return std::nullopt;
+  const auto report = visible_call(request, call);
+  if (!report || request.query("user").value_or(report->attributes.user) != report->attributes.user)
+    return std::nullopt;
+  return show_call(*request.engine, *report);
 }
 
 Answer list_calls(const Request& request) {
-  const Engine& engine = *request.engine;
-  const auto after = read_cursor(request);
-  if (!after) return after.error();
-  const auto connections = search_connections(request);
-  if (!connections) return connections.error();
-
-  Page page(request);
-  if (!*connections) {
-    const CallState* call = engine.call_after(CallId{*after});
-    while (call && offer_call(request, *call, page)) call = engine.call_after(call->id);
-    return page.finish();
-  }
-  std::vector<CallId> calls;
-  for (const ConnectionState* connection : **connections) {
-    std::ranges::copy(engine.report(*connection).calls, std::back_inserter(calls));
-  }
-  std::ranges::sort(calls);
-  for (const CallId id : calls) {
-    if (id > CallId{*after} && !offer_call(request, *engine.find_call(id), page)) break;
-  }
-  return page.finish();
+  return search_page(request, {next_call_id, collect_calls, listed_call});
 }
 
 std::optional<CallReport> named_call(const Request& request) {

@@ -62,43 +62,39 @@ Schema connection_schema() {
       .named("Connection");
 }
 
-Answer list_connections(const Request& request) {
-  const auto after = read_cursor(request);
-  if (!after) return after.error();
-  const auto found = search_connections(request);
-  if (!found) return found.error();
-
-  Page page(request);
-  const auto offer = [&](const ConnectionState& connection) {
-    if (!page.reach(values::id_text(connection.id))) return false;
-    if (has_stake_in(request, connection.imsi)) page.add(show_connection(request, connection));
-    return true;
-  };
-  if (*found) {
-    for (const ConnectionState* connection : **found) {
-      if (connection->id > ConnectionId{*after} && !offer(*connection)) break;
-    }
-  } else {
-    const ConnectionState* connection = request.engine->connection_after(ConnectionId{*after});
-    while (connection && offer(*connection)) connection = request.engine->connection_after(connection->id);
-  }
-  return page.finish();
+std::uint64_t next_connection_id(const Engine& engine, std::uint64_t id) {
+  const ConnectionState* connection = engine.connection_after(ConnectionId{id});
+  return connection ? static_cast<std::uint64_t>(connection->id) : 0;
 }
 
-const ConnectionState* named_connection(const Request& request) {
-  const ConnectionState* connection =
-      request.engine->find_connection(ConnectionId{read_id(request.path("id"))});
+void collect_connection(const Engine& /*engine*/, const ConnectionState& connection,
+                        std::vector<std::uint64_t>& ids) {
+  ids.push_back(static_cast<std::uint64_t>(connection.id));
+}
+
+const ConnectionState* visible_connection(const Request& request, std::uint64_t id) {
+  const ConnectionState* connection = request.engine->find_connection(ConnectionId{id});
   return connection && has_stake_in(request, connection->imsi) ? connection : nullptr;
 }
 
+std::optional<json::object> listed_connection(const Request& request, std::uint64_t id) {
+  const ConnectionState* connection = visible_connection(request, id);
+  if (!connection) return std::nullopt;
+  return show_connection(request, *connection);
+}
+
+Answer list_connections(const Request& request) {
+  return search_page(request, {next_connection_id, collect_connection, listed_connection});
+}
+
 Answer get_connection(const Request& request) {
-  const ConnectionState* connection = named_connection(request);
+  const ConnectionState* connection = visible_connection(request, read_id(request.path("id")));
   if (!connection) return not_found("connection", request.path("id"));
   return show_connection(request, *connection);
 }
 
 Answer release_connection(const Request& request) {
-  const ConnectionState* connection = named_connection(request);
+  const ConnectionState* connection = visible_connection(request, read_id(request.path("id")));
   if (!connection) return not_found("connection", request.path("id"));
   const std::string agency(agency_of_device(request.directory(), connection->imsi));
   if (!request.caller.covers_agency(agency)) return forbidden("only the device's own agency may release it");

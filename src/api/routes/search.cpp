@@ -4,14 +4,9 @@
 #include <charconv>
 
 namespace bluelight::api {
+namespace {
 
-std::vector<Member> search_parameters() {
-  using namespace schema;
-  return {optional("imsi", text()),
-          optional("address", text().described("The device's IPv4 or IPv6 address")),
-          optional("user", text())};
-}
-
+/// The connections that the query singles out; nothing where the whole list must be walked.
 Expected<std::optional<std::vector<const ConnectionState*>>, Problem> search_connections(
     const Request& request) {
   std::optional<std::vector<const ConnectionState*>> found;
@@ -39,8 +34,53 @@ Expected<std::optional<std::vector<const ConnectionState*>>, Problem> search_con
   }
   if (const auto user = request.query("user")) narrow_to_user(*user);
   if (request.caller.role == Role::responder) narrow_to_user(request.caller.user);
-  if (found) std::ranges::sort(*found, {}, &ConnectionState::id);
   return found;
+}
+
+struct Search {
+  Searched kind;
+  Page page;
+  std::uint64_t last = 0;
+  std::optional<std::vector<std::uint64_t>> candidates;  ///< Sorted.
+
+  [[nodiscard]] std::uint64_t next(const Engine& engine) const {
+    if (!candidates) return kind.after(engine, last);
+    const auto found = std::ranges::upper_bound(*candidates, last);
+    return found == candidates->end() ? 0 : *found;
+  }
+};
+
+Answer go_on_searching(const Request& request, const std::shared_ptr<Search>& search) {
+  constexpr int slice = 16;
+  for (int step = 0; step < slice; ++step) {
+    search->last = search->next(*request.engine);
+    if (search->last == 0 || !search->page.reach(std::to_string(search->last))) return search->page.finish();
+    if (auto item = search->kind.show(request, search->last)) search->page.add(std::move(*item));
+  }
+  return Resume{[search](const Request& same) { return go_on_searching(same, search); }};
+}
+
+}  // namespace
+
+std::vector<Member> search_parameters() {
+  using namespace schema;
+  return {optional("imsi", text()),
+          optional("address", text().described("The device's IPv4 or IPv6 address")),
+          optional("user", text())};
+}
+
+Answer search_page(const Request& request, Searched kind) {
+  const auto after = read_cursor(request);
+  if (!after) return after.error();
+  const auto connections = search_connections(request);
+  if (!connections) return connections.error();
+  Search search{.kind = kind, .page = Page(request), .last = *after};
+  if (*connections) {
+    auto& ids = search.candidates.emplace();
+    for (const ConnectionState* connection : **connections) kind.collect(*request.engine, *connection, ids);
+    std::ranges::sort(ids);
+  }
+  return go_on_searching(request, std::make_shared<Search>(std::move(search)));
 }
 
 bool has_stake_in(const Request& request, Imsi imsi) {

@@ -12,9 +12,20 @@ namespace bluelight::api {
 
 /// `imsi`, `address` and `user`.
 std::vector<Member> search_parameters();
-/// The connections that those parameters single out, by id; nothing where the whole list must be walked.
-Expected<std::optional<std::vector<const ConnectionState*>>, Problem> search_connections(
-    const Request& request);
+
+/// A kind of thing that is listed by rising id.
+struct Searched {
+  /// The next id of all, or 0.
+  std::uint64_t (*after)(const Engine&, std::uint64_t id);
+  /// Adds the ids that belong to a connection.
+  void (*collect)(const Engine&, const ConnectionState&, std::vector<std::uint64_t>& ids);
+  /// Nothing for one that is gone, filtered out, or not the caller's to see.
+  std::optional<json::object> (*show)(const Request&, std::uint64_t id);
+};
+
+/// The page that those parameters and the cursor ask for. It is made in slices, so that a long one holds up
+/// no call.
+Answer search_page(const Request& request, Searched kind);
 
 /// Whether the caller's agency owns the device, or the caller covers someone who is signed in on it.
 bool has_stake_in(const Request& request, Imsi imsi);
