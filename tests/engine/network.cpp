@@ -48,8 +48,20 @@ Location in_cell(std::uint32_t cell, std::uint32_t tracking_area) {
   return {{1, 1, 2, tracking_area}, {1, 1, 2, cell}};
 }
 
+namespace {
+
+/// Property tests ask for the same few policies thousands of times.
+std::shared_ptr<const Policy> cached_policy(std::string_view yaml) {
+  static std::map<std::string, std::shared_ptr<const Policy>> loaded;
+  auto& policy = loaded[std::string(yaml)];
+  if (!policy) policy = test_policy(yaml);
+  return policy;
+}
+
+}  // namespace
+
 Network::Network(std::string_view policy, EngineOptions options, GatewayTraits traits)
-    : policy_(test_policy(policy)), options_(options), traits_(traits) {
+    : policy_(cached_policy(policy)), options_(options), traits_(traits) {
   start();
   change({{Agency{.id = "fire", .name = "Fire"}}});
 }
@@ -153,7 +165,7 @@ std::vector<CallId> Network::set_emergency(const Handset& responder, bool raised
 }
 
 void Network::change_policy(std::string_view policy) {
-  policy_ = test_policy(policy);
+  policy_ = cached_policy(policy);
   engine->change_policy(policy_, clock.now());
   run();
 }

@@ -19,6 +19,9 @@ constexpr std::uint32_t resources_limitation = 5;
 constexpr std::uint32_t resource_allocation_failure = 10;
 constexpr std::uint32_t unable_to_deliver = 3002;
 
+/// Other work that has run out of attempts waits for the link, the connection's next message or the audit.
+constexpr Duration stalled_emergency_pause = std::chrono::seconds{30};
+
 /// Takes in what one message says of a connection's rules, and then acts once on each call.
 class Verdicts {
  public:
@@ -47,7 +50,7 @@ class Verdicts {
     if (!change.terms) return accept(change);
     const auto [call, rule] = find(change);
     if (rule == nullptr || !rule->in_doubt) return;
-    rule->in_doubt = false;
+    rule->in_doubt = change.was_in_doubt;
     Entry& entry = entry_for(*call);
     if (rule->wanted == change.terms) fail_rule(entry, *rule, code, Notice::failed);
   }
@@ -56,10 +59,7 @@ class Verdicts {
     const auto [call, rule] = find(change);
     if (rule == nullptr || !rule->wanted || rule->installed || call->urgency == Urgency::emergency) return;
     if (call->origin != CallOrigin::af) return;
-    // The gateway may have it after all, so it is left to be removed, and its successor stands as the
-    // failure.
-    renew(*call, *rule);
-    fail_rule(entry_for(*call), call->rules.back(), unable_to_deliver, Notice::failed);
+    fail_rule(entry_for(*call), *rule, unable_to_deliver, Notice::failed);
   }
 
   void take(const RuleReport& report) {
@@ -117,9 +117,13 @@ class Verdicts {
   }
 
   static void fail_rule(Entry& entry, Rule& rule, std::uint32_t code, Notice notice) {
-    entry.failure = rule.failure = code != 0 ? code : gateway_malfunction;
+    entry.failure = code != 0 ? code : gateway_malfunction;
     entry.was_released |= notice == Notice::released;
     entry.tell(notice, rule);
+    // The gateway may have it after all, so it is left to be removed, and its successor stands as the
+    // failure.
+    Rule& failed = rule.in_doubt && !rule.installed ? renew(*entry.call, rule) : rule;
+    failed.failure = entry.failure;
   }
 
   /// Gives whether the AF is still to be sent the notices.
@@ -245,6 +249,8 @@ void try_again(World& world, Connection& connection, const Flight& flight) {
   state.stalled = true;
   connection.unlink();
   gateway.stalled.push_back(connection);
+  if (state.urgency == Urgency::emergency)
+    world.timers.set(world.now + stalled_emergency_pause, Timer::Kind::unstall, connection.id);
 }
 
 }  // namespace

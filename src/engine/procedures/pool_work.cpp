@@ -67,8 +67,8 @@ class PoolWork {
       if (account->waiting.empty() || std::ranges::count(full_, account.get()) != 0) continue;
       Call& call = *account->waiting.rbegin()->call;
       decide_again(world_, call);
-      if (call.booking.waits_in == account.get()) full_.push_back(account.get());
-      return true;
+      if (call.booking.waits_in != account.get()) return true;
+      full_.push_back(account.get());
     }
     return false;
   }

@@ -101,8 +101,7 @@ class ProvisionBuilder {
   }
 
   void note(const Call& call, Rule& rule) {
-    rule.in_doubt = true;
-    flight.changes.push_back({call.id, rule.serial, rule.wanted});
+    flight.changes.push_back({call.id, rule.serial, rule.wanted, std::exchange(rule.in_doubt, true)});
     world_.journal.changed(call);
   }
 
@@ -214,10 +213,10 @@ void retire(Rule& rule) {
   rule.failure = 0;
 }
 
-void renew(Call& call, Rule& rule) {
+Rule& renew(Call& call, Rule& rule) {
   const Rule successor{.serial = ++call.rules_made, .medium = rule.medium, .wanted = rule.wanted};
   retire(rule);
-  call.rules.push_back(successor);
+  return call.rules.emplace_back(successor);
 }
 
 bool must_ask_for_location(const World& world, const Connection& connection) {

@@ -26,7 +26,7 @@ void set_reachable(World& world, Peer& peer, bool reachable);
 void retire(Rule& rule);
 
 /// Puts a new rule with the same terms in the place of `rule`, which no longer refers to anything afterwards.
-void renew(Call& call, Rule& rule);
+Rule& renew(Call& call, Rule& rule);
 
 /// Whether the gateway has yet to hear of, or answer for, some rule of the call.
 bool has_pending_rules(const Call& call);

@@ -38,13 +38,10 @@ void audit_connection(World& world, Connection& connection) {
   if (state.probe || state.stalled) reconcile(world, connection, Urgency::background);
 }
 
-/// Each connection is looked at four times within the shortest of the times that the audit enforces.
+/// A walk is spread over this time, and a pause as long follows it. So nothing outstays its limit by more
+/// than a quarter.
 Duration audit_round(const EngineOptions& options) {
-  return std::min({options.audit_after, options.connection_expiry, options.call_expiry}) / 4;
-}
-
-Duration audit_pause(const EngineOptions& options) {
-  return std::clamp<Duration>(audit_round(options), std::chrono::milliseconds{10}, std::chrono::seconds{1});
+  return std::min({options.audit_after, options.connection_expiry, options.call_expiry}) / 8;
 }
 
 }  // namespace
@@ -78,24 +75,22 @@ void start_audit(World& world) {
   // With all three times endless there is nothing to find, and a simulated year would be spent looking.
   if (world.audit_after || audit_round(world.options) == Duration::max() / 4) return;
   world.audit_after = ConnectionId{};
-  world.timers.set(world.now + audit_pause(world.options), Timer::Kind::audit);
+  world.timers.set(world.now + audit_round(world.options), Timer::Kind::audit);
 }
 
 void continue_audit(World& world) {
-  constexpr std::size_t most_slices = 16;
-  const Duration pause = audit_pause(world.options);
-  const auto steps_a_round =
-      static_cast<std::size_t>(std::max<std::int64_t>(audit_round(world.options) / pause, 1));
-  const std::size_t quota =
-      std::min(world.sessions.connection_count() / steps_a_round + 1, most_slices * world.options.slice);
-  for (std::size_t step = 0; step < quota; ++step) {
+  for (std::size_t step = 0; step < world.options.slice; ++step) {
     Connection* connection = world.sessions.connection_after(*world.audit_after);
-    world.audit_after = connection != nullptr ? connection->id : ConnectionId{};
-    if (connection == nullptr) break;
+    if (connection == nullptr) {
+      world.audit_after.reset();
+      if (world.sessions.connection_count() != 0) start_audit(world);
+      return;
+    }
+    world.audit_after = connection->id;
     audit_connection(world, *connection);
   }
-  if (world.sessions.connection_count() == 0) return world.audit_after.reset();
-  world.timers.set(world.now + pause, Timer::Kind::audit);
+  const auto slices = static_cast<std::int64_t>(world.sessions.connection_count() / world.options.slice + 1);
+  world.timers.set(world.now + audit_round(world.options) / slices, Timer::Kind::audit);
 }
 
 }  // namespace bluelight::engine

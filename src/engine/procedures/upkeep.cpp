@@ -32,6 +32,10 @@ void provision_again(World& world, Connection& connection) {
   if (!connection.provisioning.stalled) reconcile(world, connection, Urgency::background);
 }
 
+void unstall(World& world, Connection& connection) {
+  if (connection.provisioning.stalled) reconcile(world, connection, Urgency::background);
+}
+
 void push_again(World& world, Connection& connection) {
   connection.push_timer_set = false;
   review_connection(world, connection);
@@ -47,6 +51,8 @@ void fire(World& world, const Timer& timer) {
       return with_call(world, CallId{timer.subject}, check_holding_time);
     case Timer::Kind::provision:
       return with_connection(world, ConnectionId{timer.subject}, provision_again);
+    case Timer::Kind::unstall:
+      return with_connection(world, ConnectionId{timer.subject}, unstall);
     case Timer::Kind::push_again:
       return with_connection(world, ConnectionId{timer.subject}, push_again);
     case Timer::Kind::pool_review:

@@ -75,6 +75,7 @@ struct Flight {
     CallId call{};
     std::uint32_t rule = 0;
     std::optional<RuleTerms> terms;  ///< Without them, a removal.
+    bool was_in_doubt = false;       ///< An earlier try may have been applied.
   };
 
   std::uint64_t serial = 0;

@@ -17,6 +17,7 @@ struct Timer {
     abort_wait,
     holding_time,
     provision,  ///< Of a connection.
+    unstall,
     push_again,
     pool_review,  ///< Of a pool.
     holds,
