@@ -44,7 +44,9 @@ std::string check_rules_of(const Network& network, const ConnectionState& connec
       if (rule.failure != 0) continue;
       if (!rule.wanted || at_gateway == handset.rules.end() ||
           !same_but_for_nudge(at_gateway->second.qos, rule.wanted->qos, rule.nudge)) {
-        return fmt::format("rule {} is not as it should be", rule_name(id, rule));
+        return fmt::format("rule {} is {}, and {} at the gateway", rule_name(id, rule),
+                           name_of(status_of(rule)),
+                           at_gateway == handset.rules.end() ? "missing" : "different");
       }
     }
   }

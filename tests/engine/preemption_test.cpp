@@ -58,6 +58,16 @@ TEST(Preemption, VictimsAreChosenByPriorityAndThenByTheOrderSet) {
   }
 }
 
+TEST(Preemption, ALesserCallWithinItsShareGoesBeforeWhatAResponderHasBorrowed) {
+  Network network(public_safety_5m);
+  const Dialogue& gold = network.call(network.attach("gold"));
+  while (network.call(network.attach_responder()).up() && network.pool().use.calls < 100) {
+  }
+  network.call(network.attach(), emergency());
+  EXPECT_EQ(gold.aborted, EndCause::preempted);
+  EXPECT_EQ(network.category("responder").use.calls, 99);
+}
+
 TEST(Guarantees, AFloodOfEmergencyCallsLeavesRespondersTheirShare) {
   Network network(public_safety_5m);
   network.fill("gold", voice());

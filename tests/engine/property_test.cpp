@@ -11,7 +11,8 @@ namespace bluelight {
 namespace {
 
 constexpr std::array small_policies{
-    "{extends: public-safety, capacity: {bandwidth: 2 Mbit/s, subscribers: 20}, pools: [{name: cell, each_cell: "
+    "{extends: public-safety, capacity: {bandwidth: 2 Mbit/s, subscribers: 20}, pools: [{name: cell, "
+    "each_cell: "
     "true, bandwidth: 1 Mbit/s, calls: 6}]}",
     "{extends: es-reference, capacity: {bandwidth: 8 Mbit/s, subscribers: 80}}",
     "{extends: es-reference, capacity: {bandwidth: 2 Mbit/s, subscribers: 20, accounting: granted, victims: "
@@ -29,7 +30,8 @@ void for_all(Property property) {
 class Player {
  public:
   Player(std::size_t policy, bool frugal)
-      : network(small_policies.at(policy % small_policies.size()), {.gateway_window = 4, .slice = 1},
+      : network(small_policies.at(policy % small_policies.size()),
+                {.gateway_window = 4, .slice = 1, .records = RecordScope::all},
                 frugal ? frugal_gateway : GatewayTraits{}) {
     for (std::uint32_t index = 0; index < 12; ++index) {
       const Location location = in_cell(index % 3);
@@ -98,8 +100,6 @@ class Player {
     }
   }
 
-  [[nodiscard]] const Dialogue* last_call() const { return calls_.empty() ? nullptr : calls_.back(); }
-
   Network network;
 
  private:
@@ -155,16 +155,17 @@ TEST(Properties, NoPoolGoesPastItsCapacityAndNothingProtectedIsPreempted) {
     Player player(policy, false);
     const Engine& engine = *player.network.engine;
     for (const std::uint32_t number : some_numbers()) {
-      std::vector<std::string> protected_calls;
+      std::vector<CallId> protected_calls;
       for (const CallState* call : all_calls(engine)) {
-        if (!engine.report(*call).priority->arp.preemptable) protected_calls.push_back(call->session);
+        if (!engine.report(*call).priority->arp.preemptable) protected_calls.push_back(call->id);
       }
       player.play_calm(number);
       for (const PoolReport& pool : engine.pools(true)) RC_ASSERT(pool.use.within(pool.capacity));
-      for (const std::string& session : protected_calls) {
+      for (const UsageRecord& ended : std::exchange(player.network.records, {})) {
         // A call that the step itself stripped of its protection may go.
-        const Dialogue& dialogue = player.network.dialogues.at(session);
-        RC_ASSERT(!dialogue.aborted || player.network.records.back().qos.arp.preemptable);
+        const bool was_protected =
+            std::ranges::count(protected_calls, ended.call) != 0 && !ended.qos.arp.preemptable;
+        RC_ASSERT(!was_protected || !is_drop(ended.cause));
       }
     }
   });

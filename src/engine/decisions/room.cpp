@@ -91,6 +91,10 @@ class VictimSearch {
     if (within_category_) return own ? lesser : 0;
     if (from == From::demoted) return Seat::demoted_tier + 1;
     if (uses_[category].beyond(account.limit).overlaps(need())) {
+      // What responders have borrowed waits for the step in which everyone goes by priority alone.
+      const bool has_later_step =
+          claim_.arp.may_preempt && (part == Part::video || claim_.reach == Reach::for_call);
+      if (from == From::borrowers && account.guaranteed && has_later_step) return 0;
       const bool of_right =
           part == Part::video || is_emergency() || pool_.account(claim_.category).guaranteed;
       return reclaims() && of_right ? Seat::protected_tier : lesser;

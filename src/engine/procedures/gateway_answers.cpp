@@ -29,7 +29,8 @@ class Verdicts {
 
   void accept(const Flight::Change& change) {
     const auto [call, rule] = find(change);
-    // A report that the rule is gone may have overtaken this answer.
+    // The answer may itself have reported that the rule failed.
+
     if (rule == nullptr || !rule->in_doubt) return;
     Provisioning& state = connection_.provisioning;
     const GatewayTraits& traits = world_.traits_of(connection_);
@@ -51,6 +52,7 @@ class Verdicts {
     const auto [call, rule] = find(change);
     if (rule == nullptr || !rule->in_doubt) return;
     rule->in_doubt = change.was_in_doubt;
+    rule->nudge = change.former_nudge;
     Entry& entry = entry_for(*call);
     if (rule->wanted == change.terms) fail_rule(entry, *rule, code, Notice::failed);
   }
@@ -62,17 +64,19 @@ class Verdicts {
     fail_rule(entry_for(*call), *rule, unable_to_deliver, Notice::failed);
   }
 
-  void take(const RuleReport& report) {
+  /// A report that comes apart from an answer may have crossed a RAR, which would bring the rule back.
+  void take(const RuleReport& report, bool in_answer) {
     const auto [call, rule] = find(report.name);
     if (rule == nullptr) return;
     Entry& entry = entry_for(*call);
     if (report.status == RuleReport::Status::inactive) {
       const bool never_ran =
           report.failure != 0 && (!rule->installed || is_lack_of_resources(report.failure));
+      const bool was_running = rule->wanted && !is_lost(*rule);
       rule->installed.reset();
-      rule->in_doubt = rule->confirmed = rule->suspended = false;
-      if (rule->wanted && rule->failure == 0)
-        fail_rule(entry, *rule, report.failure, never_ran ? Notice::failed : Notice::released);
+      rule->confirmed = rule->suspended = false;
+      if (in_answer) rule->in_doubt = false;
+      if (was_running) fail_rule(entry, *rule, report.failure, never_ran ? Notice::failed : Notice::released);
     } else if (!rule->wanted || is_lost(*rule)) {
       return;
     } else if (report.status == RuleReport::Status::temporarily_inactive) {
@@ -209,7 +213,7 @@ class Verdicts {
 void take_answer(World& world, Connection& connection, const Flight& flight, const ProvisionResult& result) {
   const bool all_refused = result.outcome == ProvisionResult::Outcome::refused && result.reports.empty();
   Verdicts verdicts(world, connection);
-  for (const RuleReport& report : result.reports) verdicts.take(report);
+  for (const RuleReport& report : result.reports) verdicts.take(report, true);
   for (const Flight::Change& change : flight.changes) {
     if (all_refused) {
       verdicts.reject(change, result.code);
@@ -275,8 +279,9 @@ void take_result(World& world, const ProvisionResult& result) {
 
 void take_reports(World& world, Connection& connection, std::span<const RuleReport> reports) {
   Verdicts verdicts(world, connection);
-  for (const RuleReport& report : reports) verdicts.take(report);
+  for (const RuleReport& report : reports) verdicts.take(report, false);
   verdicts.act();
+  if (!reports.empty()) reconcile(world, connection, Urgency::background);
 }
 
 void take_access_report(World& world, Connection& connection, const AccessReport& report) {

@@ -15,15 +15,17 @@ bool must_install(const Call& call, const Rule& rule) {
 }
 
 /// Makes the MBR differ from any that the gateway may have, where nothing else in the rates would.
-void nudge(Rule& rule) {
+void nudge(Rule& rule, bool was_in_doubt) {
   if (!rule.installed) return;
   const Qos& had = rule.installed->qos;
   const bool same_rates =
       had.maximum == rule.wanted->qos.maximum && had.guaranteed == rule.wanted->qos.guaranteed;
-  if (rule.in_doubt) {
-    ++rule.nudge;
-  } else {
-    rule.nudge = same_rates && rule.nudge == 0 ? 1 : 0;
+  if (was_in_doubt) {
+    rule.nudge = static_cast<std::uint8_t>((rule.nudge | 1U) + 1);
+  } else if (same_rates) {
+    rule.nudge ^= 1U;
+  } else if (rule.nudge == 1) {
+    rule.nudge = 0;
   }
 }
 
@@ -95,13 +97,14 @@ class ProvisionBuilder {
   }
 
   void add_install(const Call& call, Rule& rule) {
-    if (traits_.needs_rate_change) nudge(rule);
-    provision.installs.push_back(install_for(world_, call, rule));
     note(call, rule);
+    if (traits_.needs_rate_change) nudge(rule, flight.changes.back().was_in_doubt);
+    provision.installs.push_back(install_for(world_, call, rule));
   }
 
   void note(const Call& call, Rule& rule) {
-    flight.changes.push_back({call.id, rule.serial, rule.wanted, std::exchange(rule.in_doubt, true)});
+    flight.changes.push_back(
+        {call.id, rule.serial, rule.wanted, std::exchange(rule.in_doubt, true), rule.nudge});
     world_.journal.changed(call);
   }
 

@@ -76,6 +76,7 @@ struct Flight {
     std::uint32_t rule = 0;
     std::optional<RuleTerms> terms;  ///< Without them, a removal.
     bool was_in_doubt = false;       ///< An earlier try may have been applied.
+    std::uint8_t former_nudge = 0;
   };
 
   std::uint64_t serial = 0;
