@@ -95,7 +95,9 @@ std::string check_store(const Network& network) {
       return std::tie(state.phase, state.service, state.category, state.stage, state.video_shed,
                       state.demoted, state.rules);
     };
-    if (facts(stored) != facts(*call)) return fmt::format("call {} is stored otherwise", call->session);
+    if (facts(stored) != facts(*call))
+      return fmt::format("call {} is stored otherwise, with {} rules for {}", call->session,
+                         stored.rules.size(), call->rules.size());
   }
   return "";
 }

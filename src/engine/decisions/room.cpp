@@ -13,20 +13,32 @@ Load as_concerns(Load excess, Load cost) {
 
 bool fits(Load use, Load cost, Load limit) { return as_concerns((use + cost).beyond(limit), cost) == Load{}; }
 
+/// What is kept free for a guaranteed category. Emergency calls may have reached their stage by bandwidth and
+/// be few, so in each dimension they are kept only the next threshold above their use.
+Load guarantee_of(const Plan& plan, const Pool& pool, const Account& account) {
+  Load kept = account.limit;
+  for (std::int64_t Load::* dimension : {&Load::uplink, &Load::downlink, &Load::calls}) {
+    if (kept.*dimension == Load::unlimited) kept.*dimension = 0;
+    for (StageIndex stage = 0; &account == &pool.account(plan.emergency) && stage < pool.stage(); ++stage) {
+      const std::int64_t threshold = pool.emergency_limit(stage).*dimension;
+      if (account.use.*dimension < threshold) kept.*dimension = std::min(kept.*dimension, threshold);
+    }
+  }
+  return kept;
+}
+
 /// Borrowed capacity can be taken back only from calls that may be pre-empted. So the others must leave
 /// the guaranteed categories their shares, or a flood of one kind of protected call would starve another.
-bool honours_guarantees(const Pool& pool, const Claim& claim) {
+bool honours_guarantees(const Plan& plan, const Pool& pool, const Claim& claim) {
   const Account& own = pool.account(claim.category);
   if (claim.arp.preemptable || claim.vital || claim.already_admitted || fits(own.firm, claim.cost, own.limit))
     return true;
-  const auto finite = [](std::int64_t limit) { return limit == Load::unlimited ? 0 : limit; };
+
   Load spoken_for;
   for (const auto& account : pool.accounts()) {
     spoken_for += account->firm;
-    if (!account->guaranteed || account.get() == &own) continue;
-    const Load& limit = account->limit;
-    spoken_for +=
-        Load{finite(limit.uplink), finite(limit.downlink), finite(limit.calls)}.beyond(account->firm);
+    if (account->guaranteed && account.get() != &own)
+      spoken_for += guarantee_of(plan, pool, *account).beyond(account->firm);
   }
   return fits(spoken_for, claim.cost, pool.capacity());
 }
@@ -173,7 +185,7 @@ Expected<Victims, Shortage> find_room(const World& world, const Connection& conn
       if (pool->account(claim.category).barred) return fail(Shortage{Refusal::category_barred, pool});
       if (!search.fit_category()) return fail(Shortage{Refusal::category_full, pool});
     }
-    if (!honours_guarantees(*pool, claim) || !search.fit_pool())
+    if (!honours_guarantees(world.plan(), *pool, claim) || !search.fit_pool())
       return fail(Shortage{Refusal::pool_full, pool});
   }
   return victims;

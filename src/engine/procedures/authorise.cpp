@@ -80,6 +80,7 @@ void update_call(World& world, Call& call, AuthoriseCall& command) {
   }
   call.service = std::move(before);
   call.rules.insert(call.rules.end(), lost.begin(), lost.end());
+  if (!lost.empty()) world.journal.changed(call);
   regrant(world, call);
   if (!was_waiting) call.awaiting.reset();
   refuse(world, command.ticket, admitted.error(), call.urgency);

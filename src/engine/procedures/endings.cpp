@@ -147,8 +147,8 @@ void pursue_abort(World& world, Call& call) {
 }
 
 void tidy(World& world, Call& call) {
-  std::erase_if(call.rules,
-                [](const Rule& rule) { return !rule.wanted && !rule.installed && !rule.in_doubt; });
+  const auto is_gone = [](const Rule& rule) { return !rule.wanted && !rule.installed && !rule.in_doubt; };
+  if (std::erase_if(call.rules, is_gone) != 0) world.journal.changed(call);
   if (call.awaiting && !has_pending_rules(call)) answer(world, call, std::nullopt);
   if (call.phase == CallPhase::ended && call.rules.empty()) {
     world.journal.erased(call);

@@ -77,10 +77,12 @@ class ProvisionBuilder {
 
  private:
   /// A gateway that only ever adds flows would double those of a rule that it is sent twice.
-  static void renew_doubtful_installs(Call& call) {
+  void renew_doubtful_installs(Call& call) {
     for (std::size_t index = call.rules.size(); index-- > 0;) {
       Rule& rule = call.rules[index];
-      if (rule.wanted && rule.in_doubt && !rule.installed) renew(call, rule);
+      if (!rule.wanted || !rule.in_doubt || rule.installed) continue;
+      renew(call, rule);
+      world_.journal.changed(call);
     }
   }
 
