@@ -62,11 +62,17 @@ class Page {
   [[nodiscard]] std::string charts() const {
     std::string html;
     for (const std::string& pool : pool_names()) html += pool_rows(pool);
-    for (const auto& measure :
-         {std::pair("Refusals a second", &Step::refusals), std::pair("Drops a second", &Step::drops)}) {
-      html += row(measure.first,
-                  [&](const Outcome& outcome) { return counts_chart(outcome, measure.second, ""); });
-    }
+    html += row("Refusals a second",
+                [&](const Outcome& outcome) { return counts_chart(outcome, &Step::refusals, ""); });
+    // A new stage drops its calls in one moment, which a rate would show as a hairline.
+    html += row("Drops so far", [&](const Outcome& outcome) {
+      Chart chart = counts_chart(outcome, &Step::drops, "");
+      for (Series& series : chart.series) {
+        double sum = 0;
+        for (double& value : series.values) value = sum += value * seconds_in(outcome.step);
+      }
+      return chart;
+    });
     return html;
   }
 
