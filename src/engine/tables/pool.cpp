@@ -70,11 +70,12 @@ void Pool::add(Account& account, Call& call) {
   const Booking& booking = call.booking;
   use_ += booking.cost;
   account.use += booking.cost;
-  account.calls.insert(seat_of(call));
+  // A new call usually has the last seat.
+  account.calls.insert(account.calls.end(), seat_of(call));
   if (booking.tier == Seat::protected_tier) {
     account.firm += booking.cost;
   } else if (booking.video != Rates{}) {
-    account.videos.insert(seat_of(call));
+    account.videos.insert(account.videos.end(), seat_of(call));
   }
 }
 

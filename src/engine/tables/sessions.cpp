@@ -56,7 +56,9 @@ Connection& Sessions::add(ConnectionState state) {
 }
 
 Call& Sessions::add(CallState state, Connection* owner) {
-  Call& call = calls_.try_emplace(calls_.end(), state.id)->second;
+  const auto position = calls_.try_emplace(calls_.end(), state.id);
+  calls_by_id_.emplace(state.id, position);
+  Call& call = position->second;
   static_cast<CallState&>(call) = std::move(state);
   call.owner = owner;
   if (owner != nullptr) owner->calls.push_back(&call);
@@ -79,7 +81,9 @@ void Sessions::erase(Call& call) {
     if (call.owner->calls.empty()) call.owner->calls.shrink_to_fit();
   }
   forget_session(call);
-  calls_.erase(CallId{call.id});
+  const auto found = calls_by_id_.find(call.id);
+  calls_.erase(found->second);
+  calls_by_id_.erase(found);
 }
 
 void Sessions::forget_session(const Call& call) {
@@ -143,7 +147,10 @@ Call* Sessions::call(std::string_view session) const {
   return found == calls_by_session_.end() ? nullptr : found->second;
 }
 
-Call* Sessions::call(CallId id) { return value_or_null(calls_, calls_.find(id)); }
+Call* Sessions::call(CallId id) {
+  const auto found = calls_by_id_.find(id);
+  return found == calls_by_id_.end() ? nullptr : &found->second->second;
+}
 
 Call* Sessions::call_after(CallId id) { return value_or_null(calls_, calls_.upper_bound(id)); }
 

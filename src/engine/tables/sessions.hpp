@@ -159,6 +159,8 @@ class Sessions {
 
   std::map<ConnectionId, Connection> connections_;
   std::map<CallId, Call> calls_;
+  /// Each command finds its call several times, and a walk down a large tree misses the cache at every step.
+  boost::unordered_flat_map<CallId, std::map<CallId, Call>::iterator> calls_by_id_;
   BySession<Connection> connections_by_session_;
   BySession<Call> calls_by_session_;
   boost::unordered_multimap<Imsi, Connection*> by_imsi_;
