@@ -1,10 +1,10 @@
 #include "lab/simulator/run.hpp"
 
 #include <algorithm>
-#include <queue>
 
 #include <fmt/format.h>
 
+#include "lab/simulator/agenda.hpp"
 #include "lab/simulator/arrivals.hpp"
 #include "lab/simulator/network.hpp"
 #include "lab/simulator/recorder.hpp"
@@ -25,15 +25,6 @@ struct Caller {
   bool talking = false;
   bool with_video = false;
   bool has_connected = false;
-};
-
-/// When a caller next dials or hangs up.
-struct Intent {
-  Duration at;
-  std::uint64_t number;
-  Line line;
-
-  auto operator<=>(const Intent&) const = default;
 };
 
 /// The callers: they dial, talk, hang up, and try again.
@@ -68,7 +59,6 @@ class Run final : Network::Listener {
   static Duration time_of(const std::optional<Arrival>& arrival) {
     return arrival ? arrival->at : Duration::max();
   }
-  [[nodiscard]] Duration next_plan() const { return agenda_.empty() ? Duration::max() : agenda_.top().at; }
   [[nodiscard]] std::size_t kind_of(std::size_t traffic) const {
     return static_cast<std::size_t>(scenario_.traffic[traffic].kind);
   }
@@ -76,14 +66,14 @@ class Run final : Network::Listener {
   Expected<void> play_until(Duration end) {
     while (callers_.size() < most_callers_at_once) {
       const auto arrival = std::ranges::min_element(upcoming_, {}, time_of);
-      const Duration time = std::min({time_of(*arrival), next_plan(), recorder_.step_end(), end});
+      const Duration time = std::min({time_of(*arrival), agenda_.next(), recorder_.step_end(), end});
       if (time == Duration::max()) return {};
       // A timer may end a call, whose caller then has a plan that is due sooner.
       if (!network_.advance_towards(time)) continue;
       if (time == end) return {};
       if (time == recorder_.step_end()) {
         recorder_.end_step(network_.engine());
-      } else if (time == next_plan()) {
+      } else if (time == agenda_.next()) {
         follow_plan();
       } else {
         arrive(static_cast<std::size_t>(arrival - upcoming_.begin()));
@@ -113,12 +103,11 @@ class Run final : Network::Listener {
 
   void plan(Line line, Duration delay) {
     callers_[line].plan = ++plans_;
-    agenda_.push({network_.now() + delay, plans_, line});
+    agenda_.add({network_.now() + delay, plans_, line});
   }
 
   void follow_plan() {
-    const Intent due = agenda_.top();
-    agenda_.pop();
+    const Intent due = agenda_.take();
     Caller& caller = callers_[due.line];
     if (caller.plan != due.number) return;
     if (!caller.talking) return dial(due.line);
@@ -226,7 +215,7 @@ class Run final : Network::Listener {
   std::vector<std::optional<Arrival>> upcoming_;     ///< Likewise.
   std::vector<Caller> callers_;                      ///< By line.
   std::vector<Line> free_lines_;
-  std::priority_queue<Intent, std::vector<Intent>, std::greater<>> agenda_;
+  Agenda agenda_;
   std::uint64_t plans_ = 0;
   std::int64_t callers_gone_ = 0;
 };
