@@ -72,8 +72,7 @@ void continue_survey(World& world) {
 }
 
 void start_audit(World& world) {
-  // With all three times endless there is nothing to find, and a simulated year would be spent looking.
-  if (world.audit_after || audit_round(world.options) == Duration::max() / 4) return;
+  if (world.audit_after) return;
   world.audit_after = ConnectionId{};
   world.timers.set(world.now + audit_round(world.options), Timer::Kind::audit);
 }
