@@ -61,6 +61,11 @@ std::size_t filled_cells(std::span<const std::string> cells) {
       std::ranges::count_if(cells, [](const auto& cell) { return !cell.empty(); }));
 }
 
+/// An empty row, or the Markdown fence that ends a pasted table.
+bool holds_no_data(std::span<const std::string> cells) {
+  return filled_cells(cells) == 0 || (cells.size() == 1 && cells.front() == "```");
+}
+
 }  // namespace
 
 Expected<void> CsvReader::read_record(Cursor& cursor, std::vector<std::string>& cells) const {
@@ -146,7 +151,7 @@ Expected<bool> CsvReader::next(CsvRow& row) {
     const auto read = read_record(cursor_, row.cells);
     row.number = cursor_.row;
     if (!read) return fail(read.error());
-  } while (filled_cells(row.cells) == 0);
+  } while (holds_no_data(row.cells));
 
   if (row.cells.size() > columns_.size() && filled_cells(std::span(row.cells).subspan(columns_.size())) > 0) {
     return fail(fmt::format("row {}: there are {} cells but {} columns; put quotes around text that holds {}",

@@ -77,9 +77,10 @@ TEST(Text, AnUnknownNameGetsTheNearest) {
 }
 
 TEST(Csv, SpreadsheetFormsReadAlike) {
-  for (const char* text : {"User ID,IMSI\nann,001\n", "user_id;imsi\r\nann;001", "imsi\tuser-id\n001\tann\n",
-                           "sep=;\nuser id;imsi\nann;001\n", "\"user id\" , \"imsi\"\n \"ann\", 001 ,,\n,\n",
-                           "user id,imsi\nann,=\"001\"\n", "user id,imsi\nann,'001\n"}) {
+  for (const char* text :
+       {"User ID,IMSI\nann,001\n", "user_id;imsi\r\nann;001", "imsi\tuser-id\n001\tann\n",
+        "sep=;\nuser id;imsi\nann;001\n", "\"user id\" , \"imsi\"\n \"ann\", 001 ,,\n,\n",
+        "user id,imsi\nann,=\"001\"\n", "user id,imsi\nann,'001\n", "user id,imsi\nann,001\n```\n"}) {
     EXPECT_THAT(roster_rows(text), ElementsAre("2:ann|001")) << text;
   }
 }
