@@ -26,18 +26,25 @@ class Touched {
     for (const SessionRow& row : set.sessions) {
       ids_.insert(row.id);
       if (row.connection != 0) ids_.insert(row.connection);
+      puts_connection_ = puts_connection_ || (row.kind == SessionKind::connection && row.size != 0);
     }
   }
 
   [[nodiscard]] bool overlaps(const ChangeSet& set) const {
     return (usage_ && has_usage(set)) || std::ranges::any_of(set.sessions, [this](const SessionRow& row) {
-             return ids_.contains(row.id) || ids_.contains(row.connection);
+             return ids_.contains(row.id) || ids_.contains(row.connection) || may_free_address(row);
            });
   }
 
  private:
+  /// A connection may have the address of one that has just closed, and the two must never both be stored.
+  [[nodiscard]] bool may_free_address(const SessionRow& row) const {
+    return puts_connection_ && row.kind == SessionKind::connection && row.size == 0;
+  }
+
   boost::unordered_flat_set<std::uint64_t> ids_;
   bool usage_ = false;
+  bool puts_connection_ = false;
 };
 
 }  // namespace

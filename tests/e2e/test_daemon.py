@@ -170,3 +170,13 @@ def test_a_restart_under_a_policy_from_the_api_drops_no_call(start_lab):
     assert lab.api.counts() == (21, 21)
     assert not any(call.aborted for call in calls)
     assert all(len(call.connection.rars) == 1 for call in calls)
+
+
+def test_records_go_after_their_retention(start_lab):
+    lab = start_lab(settings={"retention": {"audit": "1 s"}})
+    lab.api.put("/v1/agencies/fire", {"name": "Fire"})
+    wait_equal(lambda: lab.api.get("/v1/audit")["items"], [])
+    lab.daemon.write_settings({"retention": {"audit": "1 d"}})
+    lab.crash_and_restart()
+    lab.api.put("/v1/agencies/police", {"name": "Police"})
+    assert [entry["id"] for entry in lab.api.get("/v1/audit")["items"]] == [2]

@@ -54,6 +54,17 @@ TEST_F(CommitQueueTest, ItBringsAlongWhatItRestsOn) {
   EXPECT_THAT(take(10), ElementsAre(2, 4, 7, 9));
 }
 
+TEST_F(CommitQueueTest, ANewConnectionNeverOvertakesAClosedOne) {
+  push(1, 101);
+  push(2, 102);
+  queue.push({.serial = ++serial, .sessions = {{SessionKind::connection, 103}}});
+  queue.push({.serial = ++serial,
+              .urgency = Urgency::emergency,
+              .sessions = {{SessionKind::connection, 104, 104, 0, 1}},
+              .records = "x"});
+  EXPECT_THAT(take(1), ElementsAre(1, 3, 4));
+}
+
 TEST_F(CommitQueueTest, KeepsTheOrderOfEachRowAndEachLog) {
   std::mt19937 random(7);
   std::map<std::uint64_t, std::uint64_t> last;  // By call; the logs follow.
