@@ -15,7 +15,8 @@ struct GatewayTraits {
   std::uint16_t rules_per_connection = UINT16_MAX;
   std::uint16_t changes_per_message = UINT16_MAX;  ///< Installs and removals together.
   std::uint16_t flows_per_direction = UINT16_MAX;
-  bool modifies_flows = true;      ///< If not, new flows mean a new rule under a new name.
+  std::uint32_t filter_bytes_per_rule = UINT32_MAX;  ///< As a traffic flow template (TS 24.008 §10.5.6.12).
+  bool modifies_flows = true;                        ///< If not, new flows mean a new rule under a new name.
   bool needs_rate_change = false;  ///< It applies a new ARP or QCI only along with a new MBR.
   bool reports_rules = true;       ///< If not, a rule is never more than acknowledged.
   bool applies_gates = true;

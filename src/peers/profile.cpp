@@ -15,6 +15,7 @@ constexpr Profile open5gs{
     .gateway = {.rules_per_connection = 3,  // A bearer for each rule; a fourth is dropped in silence.
                 .changes_per_message = 8,
                 .flows_per_direction = 7,
+                .filter_bytes_per_rule = 255,  // It aborts on a longer template.
                 .modifies_flows = false,
                 .needs_rate_change = true,
                 .reports_rules = false,

@@ -180,7 +180,7 @@ def test_a_refused_update_leaves_nothing_behind_though_no_str_comes(lab, phone, 
         dialog.wait_step(1)
         lab.gateway.refuse_next()
         dialog.go_on()
-    wait_equal(phone.qcis, [])
+        wait_equal(phone.qcis, [])
 
 
 def test_a_registration_has_a_signalling_rule_until_it_ends(lab, play):

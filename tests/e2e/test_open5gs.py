@@ -70,9 +70,11 @@ def change_flows_and_attach_again(lab, sgw):
     phone = sgw.attach("001010000000005", "ims")
     call = lab.pcscf.call(phone, audio(port=4000))
     assert phone.next_event().bearer == 6
-    call.update(audio_with_flows(phone, 7))
-    events = sorted((event.action, event.filters) for event in (phone.next_event(), phone.next_event()))
-    assert events == [("create", 14), ("delete", 0)]
+    for remote, most in [("any", 7), ("192.0.2.30 5000", 4)]:
+        lab.mcptt.call(phone, audio_with_flows(phone.ip, remote, most + 1), expect=5062)
+        call.update(audio_with_flows(phone.ip, remote, most))
+        events = sorted((event.action, event.filters) for event in (phone.next_event(), phone.next_event()))
+        assert events == [("create", 2 * most), ("delete", 0)]
 
     again = sgw.attach(phone.imsi, "ims")
     call.wait_aborted()
@@ -130,10 +132,10 @@ def test_bearers_on_gtp(start_lab, tmp_path, request):
                     settings={"diameter": shipped["diameter"], "timers": {"audit_after": "500ms"}})
     with open5gs.core_network(Path(BUILD), tmp_path) as sgw:
         raise_and_restore(lab, sgw)
+        call_through_kamailio(lab, sgw, tmp_path)
         raise_data(lab, sgw)
         change_flows_and_attach_again(lab, sgw)
         survive_audits(lab, sgw)
-        call_through_kamailio(lab, sgw, tmp_path)
         displace_a_fourth_bearer(lab, sgw)
         wait_equal(lab.api.counts, (0, 0))
         preempt_for_capacity(lab, sgw)

@@ -71,12 +71,15 @@ def test_new_flows_mean_a_new_rule(lab, radio):
     assert [text.split()[-1] for _, text in radio.rule.flows] == ["5000", "5000"]
 
 
-def test_at_most_seven_flows_a_direction(lab, radio):
-    lab.af.call(radio, audio_with_flows(radio, 7))
-    assert len(radio.rule.flows) == 14
-    other = lab.smf.attach()
-    call = lab.af.call(other, audio_with_flows(other, 8), expect=None)
-    assert sum(len(rule.flows) for rule in other.rules.values()) == (16 if call.result == 2001 else 0)
+@pytest.mark.parametrize("address, remote, most", [
+    ("10.46.0.1", "any", 7), ("10.46.0.1", "192.0.2.30 5000", 4), ("2001:db8:1::1", "2001:db8:2::30 5000", 2),
+], ids=["by number", "by size", "by size with IPv6"])
+def test_a_rule_has_no_more_flows_than_the_smf_can_pass_on(lab, address, remote, most):
+    phone = lab.smf.attach(ip="10.46.0.1", ipv6="2001:db8:1::/64")
+    refused = lab.af.call(address, audio_with_flows(address, remote, most + 1), expect=5062)
+    assert "flows" in refused.answer["Error-Message"] and phone.rars == []
+    lab.af.call(address, audio_with_flows(address, remote, most))
+    assert len(phone.rule.flows) == 2 * most
 
 
 def test_a_fourth_bearer_is_refused_unless_it_is_more_urgent(lab):

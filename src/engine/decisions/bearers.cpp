@@ -19,6 +19,25 @@ bool may_give_way(const Call& other, const Call& call) {
   return &other != &call && other.live() && other.arp.preemptable && !is_signalling(other.service);
 }
 
+/// The address and port components of a packet filter: TS 24.008 table 10.5.162.
+std::size_t filter_bytes(const FlowEnd& end) {
+  const std::size_t address = end.address.family() == IpPrefix::Family::v4 ? 9 : 18;
+  const std::size_t ports = end.ports.first == end.ports.last ? 3 : 5;
+  return (end.address.is_any() ? 0 : address) + (end.ports.is_any() ? 0 : ports);
+}
+
+/// A template has a header of one byte, and each of its filters one of three. Two ways take two filters.
+std::size_t template_bytes(const Medium& medium) {
+  std::size_t bytes = 1;
+  for (const MediaFlow& media_flow : medium.flows) {
+    const Flow& flow = media_flow.flow;
+    const std::size_t components =
+        (flow.protocol == 0 ? 0 : 2) + filter_bytes(flow.remote) + filter_bytes(flow.device);
+    bytes += (3 + components) * (flow.direction == Direction::both ? 2 : 1);
+  }
+  return bytes;
+}
+
 }  // namespace
 
 bool flows_fit(const GatewayTraits& traits, const Service& service) {
@@ -27,7 +46,8 @@ bool flows_fit(const GatewayTraits& traits, const Service& service) {
       return std::ranges::count_if(medium.flows,
                                    [&](const MediaFlow& flow) { return flow.flow.direction != direction; });
     };
-    return std::max(all_but(Direction::uplink), all_but(Direction::downlink)) <= traits.flows_per_direction;
+    return std::max(all_but(Direction::uplink), all_but(Direction::downlink)) <= traits.flows_per_direction &&
+           template_bytes(medium) <= traits.filter_bytes_per_rule;
   });
 }
 

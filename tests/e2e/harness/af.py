@@ -43,10 +43,12 @@ def audio(bit_rate=32_000, **options):
     return Medium(AUDIO, bit_rate, **options)
 
 
-def audio_with_flows(device, count):
-    parts = [{"Flow-Number": number + 1, "Flow-Description": audio().filters(device.ip)}
-             for number in range(count)]
-    return audio(avps={"Media-Sub-Component": parts})
+def audio_with_flows(address, remote, count):
+    """Audio with `count` flows in each direction, between ports of the device and `remote`."""
+    parts = [{"Flow-Number": port, "Flow-Description": [f"permit out 17 from {remote} to {address} {port}",
+                                                        f"permit in 17 from {address} {port} to {remote}"]}
+             for port in range(2, 2 * count + 1, 2)]
+    return audio(1000, avps={"Media-Sub-Component": parts})
 
 
 def video(bit_rate=256_000, **options):

@@ -8,13 +8,22 @@ from dataclasses import replace
 
 from .codec import RELAY
 from .gateway import TERMINATION, Connection, Gateway
-from .rule import DOWNLINK, UPLINK, Rule, installs, removals
+from .rule import BOTH_WAYS, DOWNLINK, UPLINK, Rule, installs, removals
 
 MAX_BEARERS = 3
 MAX_CHANGES = 8
 MAX_FLOWS = 14
 MAX_FLOWS_PER_DIRECTION = 8
+MAX_TEMPLATE_BYTES = 255
 SIGNALLING_TIME = 0.02  # How long the radio side takes to create or delete a bearer.
+
+
+def filter_bytes(description):
+    """The size of a packet filter on GTP (TS 24.008 §10.5.6.12)."""
+    _, _, protocol, *ends = description.split()
+    sizes = [18 if ":" in word else 9 if "." in word else 5 if "-" in word else 3 if word.isdigit() else 0
+             for word in ends]
+    return 3 + (0 if protocol == "ip" else 2) + sum(sizes)
 
 
 class Open5gsConnection(Connection):
@@ -75,11 +84,15 @@ class Open5gsConnection(Connection):
         return replace(wanted if moved else held, flows=held.flows + wanted.flows)
 
     def check_flows(self, rule):
-        directions = Counter(direction for direction, _ in rule.flows)
+        flows = [(way, text) for direction, text in rule.flows
+                 for way in ((DOWNLINK, UPLINK) if direction == BOTH_WAYS else [direction])]
+        directions = Counter(direction for direction, _ in flows)
         if set(directions) - {DOWNLINK, UPLINK}:
-            self.fault(f"{rule.name} has a flow that is not plainly uplink or downlink")
-        if len(rule.flows) > MAX_FLOWS or max(directions.values()) > MAX_FLOWS_PER_DIRECTION:
+            self.fault(f"{rule.name} has a flow with no direction")
+        if len(flows) > MAX_FLOWS or max(directions.values()) > MAX_FLOWS_PER_DIRECTION:
             self.fault(f"{rule.name} has too many flows: {directions}")
+        if 1 + sum(filter_bytes(text) for _, text in flows) > MAX_TEMPLATE_BYTES:
+            self.fault(f"the filters of {rule.name} overflow a traffic flow template")
         if not all(text.startswith("permit out ") for _, text in rule.flows):
             self.fault(f"{rule.name} has a flow that is not `permit out`, which makes no filter")
 

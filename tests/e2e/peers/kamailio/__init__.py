@@ -127,4 +127,5 @@ def play(scenario, kamailio, folder, device, caller_address=None):
         with Sipp("caller", scenario.caller(), folder, caller_address or own_address(), call_id,
                   [endpoint(kamailio.address), *keys]) as caller:
             yield Dialog(caller, far_end)
-            assert (caller.wait(), far_end.wait()) == (0, 0), "SIP did not go as scripted"
+            if scenario.has_fixed_ending:
+                assert (caller.wait(), far_end.wait()) == (0, 0), "SIP did not go as scripted"

@@ -82,6 +82,11 @@ class Call:
         headers = f"P-Asserted-Identity: <{self.identity}>\n{self.headers}"
         return send(request("INVITE", self.uri, f"<{self.uri}>", 1, headers + body), repeat=True) + TRYING
 
+    @property
+    def has_fixed_ending(self):
+        """After a refused update, Kamailio's own BYE races with the one that our ASR causes."""
+        return self.ending != "refused" or len(self.exchanges) == 1
+
     def is_refused(self, number):
         return self.ending == "refused" and number == len(self.exchanges)
 
@@ -120,6 +125,7 @@ class Call:
 class Registration:
     """Registers, refreshes and deregisters."""
     lifetimes = 600, 600, 0
+    has_fixed_ending = True
 
     def caller(self):
         return "".join(
