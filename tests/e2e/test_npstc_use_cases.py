@@ -144,18 +144,19 @@ def test_2_12_an_emergency_starts_the_agencys_applications_despite_congestion(sc
 
 def test_2_13_telemedicine_in_peril_takes_a_meter_readers_guarantee(scene):
     scene.api.put("/v1/applications/meters", no_af_application("data", minimum="250 kbit/s"))
-    scene.api.put("/v1/templates/reader", {"applications": {"meters": {"always_on": True}}})
-    workers = [scene.responder(f"worker{number}", agency="water", type="secondary", template="reader")
-               for number in range(8)]
+    worker = scene.responder("worker", agency="water", type="secondary",
+                             applications={"meters": {"always_on": True}})
+    others = scene.fill_with_responders(7)
     tablet = scene.responder("ryan")
-    wait_equal(lambda: [worker.priorities() for worker in workers], [[(4, 12)]] * 8)
+    wait_equal(worker.priorities, [(4, 12)])
 
     scene.raise_peril("ryan", "mcvideo")
     scene.stream(tablet)
 
     assert tablet.priorities() == [(67, 2)]
-    wait_equal(lambda: sum(len(worker.rules) for worker in workers), 7)
-    assert all(min(worker.ambr) > 0 for worker in workers), "the meters go on as best effort"
+    wait_equal(worker.priorities, [])
+    assert min(worker.ambr) > 0, "the meters go on as best effort"
+    assert not any(call.aborted for call in others)
 
 
 def test_2_14_video_in_peril_displaces_a_plate_reader_that_comes_back_afterwards(scene):
