@@ -22,7 +22,7 @@ TEST(Borrowing, NoCommercialCallEndsOneOfHigherPriority) {
 TEST(Preemption, VideoGoesBeforeAnyCallAndComesBackWithRoom) {
   Network network(public_safety_5m);
   const Dialogue& with_video = network.call(network.attach("gold"), voice_and_video());
-  const auto bronze = network.fill("bronze", voice());
+  const auto bronze = network.fill("bronze", voice(), 93);
   Dialogue& urgent = network.call(network.attach(), emergency());
   EXPECT_TRUE(urgent.up());
   EXPECT_EQ(with_video.handset->rules.size(), 1);
@@ -31,6 +31,13 @@ TEST(Preemption, VideoGoesBeforeAnyCallAndComesBackWithRoom) {
   network.hang_up(urgent);
   network.pass(30s);
   EXPECT_EQ(with_video.handset->rules.size(), 2);
+}
+
+TEST(Preemption, NoCallIsRefusedWhileItsPeersKeepBorrowedVideo) {
+  Network network(public_safety_5m);
+  const auto with_video = network.fill("bronze", voice_and_video(), 14);
+  EXPECT_EQ(network.fill("bronze", voice()).size(), 86);
+  EXPECT_EQ(count_up(with_video), 14);
 }
 
 TEST(Preemption, ANewCallGoesAheadWithoutVideoThatHasNoRoom) {

@@ -89,6 +89,12 @@ std::optional<Victims> find_bearers(const World& world, const Call& call, const 
   return std::nullopt;
 }
 
+Offer present_offer(const World& world, const Call& call, const Ranking& ranking) {
+  Offer offer = make_offer(world, call, ranking, present_placement(world, call, ranking));
+  if (!offer.has_spare_video || find_bearers(world, call, offer, Reach::idle)) return offer;
+  return make_offer(world, call, ranking, offer.placement.without_video());
+}
+
 Call* find_lesser_call(const Call& call, VictimOrder order) {
   Call* least = nullptr;
   const auto place = [order](const Call& other) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/decisions/terms.hpp"
+
 namespace bluelight::engine {
 namespace {
 
@@ -96,12 +98,12 @@ Charging charging_for(const Standing& standing) {
 }
 
 /// Counts follow the gateway: after a change that it refused, the rule costs what it still has.
-Rates real_cost(const Call& call, const Grant& grant) {
+Rates real_cost(const World& world, const Call& call, const Grant& grant) {
   const Rule* rule = call.rule_for(grant.medium->number);
   if (rule == nullptr || rule->failure == 0) return grant.qos.guaranteed;
   if (!rule->installed) return {};
-  return rule->wanted->qos.guaranteed == grant.qos.guaranteed ? rule->installed->qos.guaranteed
-                                                              : grant.qos.guaranteed;
+  return rule->wanted == terms_for(world, call, grant) ? rule->installed->qos.guaranteed
+                                                       : grant.qos.guaranteed;
 }
 
 void add_cost(const World& world, const Call& call, const Level& level, Offer& offer) {
@@ -111,7 +113,7 @@ void add_cost(const World& world, const Call& call, const Level& level, Offer& o
     return;
   }
   for (const Grant& grant : offer.grants) {
-    const Rates rates = real_cost(call, grant);
+    const Rates rates = real_cost(world, call, grant);
     offer.cost += load_of(rates);
     if (offer.has_spare_video && grant.medium->type == MediaType::video) {
       offer.video = {offer.video.uplink + rates.uplink, offer.video.downlink + rates.downlink};

@@ -70,8 +70,13 @@ class VictimSearch {
   /// NPSTC requirement 74: lesser applications go before lesser users. In each step, borrowers go first.
   bool fit_pool() {
     if (need() == Load{}) return true;
-    if (claim_.reach == Reach::idle || !(claim_.arp.may_preempt || reclaims())) return false;
     const bool for_call = claim_.reach == Reach::for_call;
+    if (claim_.reach == Reach::idle) return false;
+    if (!claim_.arp.may_preempt && !reclaims()) {
+      // Borrowed video goes before a call does, though the caller has no other right.
+      if (for_call && policy_.borrowing) take(Part::video, From::borrowers);
+      return need() == Load{};
+    }
     if (for_call) take(Part::call, From::demoted);
     take(Part::video, From::borrowers);
     if (claim_.arp.may_preempt) take(Part::video, From::any);
@@ -109,7 +114,8 @@ class VictimSearch {
       if (from == From::borrowers && account.guaranteed && has_later_step) return 0;
       const bool of_right =
           part == Part::video || is_emergency() || pool_.account(claim_.category).guaranteed;
-      return reclaims() && of_right ? Seat::protected_tier : lesser;
+      if (reclaims() && of_right) return Seat::protected_tier;
+      return part == Part::video && claim_.reach == Reach::for_call ? lesser + 1 : lesser;
     }
     const bool shielded = account.guaranteed && !own && !claim_.vital;
     return from == From::any && !shielded ? lesser : 0;

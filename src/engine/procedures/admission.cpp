@@ -169,11 +169,11 @@ void decide_again(World& world, Call& call) {
   const Ranking ranking = rank(world, call);
   if (!ranking.main.rights.allowed) return end_call(world, call, EndCause::not_allowed);
   const Placement ideal = ideal_placement(call, ranking);
-  const Placement present = present_placement(world, call, ranking);
+
   const bool vital = ranking.lead().attributes.vital();
   const Offer full = make_offer(world, call, ranking, ideal);
   if (full.empty && call.arp.preemptable) return end_call(world, call, EndCause::stage_limit);
-  if (ideal.stage > present.stage && !call.booking.cost.within(full.cost)) {
+  if (ideal.stage > call.stage && !call.booking.cost.within(full.cost)) {
     for (Account* account : call.booking.accounts) ++account->downgraded;
   }
 
@@ -183,7 +183,7 @@ void decide_again(World& world, Call& call) {
     if (attempt.try_grant(full, vital ? Reach::for_call : Reach::idle)) return;
     short_of_room = attempt.shortage.pool;
   }
-  const Offer kept = attempt.offer(present);
+  const Offer kept = present_offer(world, call, ranking);
   const bool may_go_without_video = full.has_spare_video && !kept.has_spare_video;
   if (!may_go_without_video || !attempt.try_grant(attempt.offer(ideal.without_video()), Reach::idle)) {
     grant(world, call, ranking, kept);

@@ -108,7 +108,7 @@ void regrant(World& world, Call& call) {
   const Ranking ranking = rank(world, call);
   Account* waits_in = call.booking.waits_in;
   world.pools.unbook(call);
-  grant(world, call, ranking, make_offer(world, call, ranking, present_placement(world, call, ranking)));
+  grant(world, call, ranking, present_offer(world, call, ranking));
   if (waits_in != nullptr) Pools::wait_for_room(call, *waits_in);
 }
 

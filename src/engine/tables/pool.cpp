@@ -66,26 +66,26 @@ void Pool::leave(const Connection::Membership& membership) {
   connections_.pop_back();
 }
 
-void Pool::add(Account& account, Call& call) {
+Seating Pool::add(Account& account, Call& call) {
   const Booking& booking = call.booking;
   use_ += booking.cost;
   account.use += booking.cost;
   // A new call usually has the last seat.
-  account.calls.insert(account.calls.end(), seat_of(call));
+  Seating seating{account.calls.insert(account.calls.end(), seat_of(call))};
   if (booking.tier == Seat::protected_tier) {
     account.firm += booking.cost;
   } else if (booking.video != Rates{}) {
-    account.videos.insert(account.videos.end(), seat_of(call));
+    seating.among_videos = account.videos.insert(account.videos.end(), seat_of(call));
   }
+  return seating;
 }
 
-void Pool::remove(Account& account, Call& call) {
-  const Booking& booking = call.booking;
+void Pool::remove(Account& account, const Booking& booking, const Seating& seating) {
   use_ -= booking.cost;
   account.use -= booking.cost;
   if (booking.tier == Seat::protected_tier) account.firm -= booking.cost;
-  account.calls.erase(seat_of(call));
-  if (booking.video != Rates{}) account.videos.erase(seat_of(call));
+  account.calls.erase(seating.among_calls);
+  if (seating.among_videos) account.videos.erase(*seating.among_videos);
 }
 
 StageIndex Pool::stage_for(Load load) const {

@@ -4,31 +4,12 @@
 #include <set>
 #include <span>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "engine/reports.hpp"
 #include "engine/tables/sessions.hpp"
 
 namespace bluelight::engine {
-
-/// A call's place in the order of pre-emption: the least goes first.
-struct Seat {
-  static constexpr std::uint8_t demoted_tier = 0;
-  static constexpr std::uint8_t protected_tier = 255;
-  static constexpr std::uint8_t tier_of(ArpLevel level) {
-    return static_cast<std::uint8_t>(16 - level.value);
-  }
-
-  std::uint8_t tier = 0;
-  std::int64_t order = INT64_MIN;
-  CallId id{};
-  Call* call = nullptr;
-
-  friend bool operator<(const Seat& a, const Seat& b) {
-    return std::tie(a.tier, a.order, a.id) < std::tie(b.tier, b.order, b.id);
-  }
-};
 
 /// One category in one pool.
 struct Account {
@@ -78,8 +59,8 @@ class Pool {
 
   void join(Connection& connection);
   void leave(const Connection::Membership& membership);
-  void add(Account& account, Call& call);
-  void remove(Account& account, Call& call);
+  Seating add(Account& account, Call& call);
+  void remove(Account& account, const Booking& booking, const Seating& seating);
 
   [[nodiscard]] std::uint64_t id() const { return id_; }
   [[nodiscard]] const std::string& name() const { return name_; }

@@ -53,7 +53,7 @@ void Pools::place(Connection& connection, const Covering& pools) {
 void Pools::book(Call& call, CategoryIndex category) {
   for (const auto& [pool, position] : call.owner->pools) {
     Account& account = pool->account(category);
-    pool->add(account, call);
+    call.booking.seatings.push_back(pool->add(account, call));
     call.booking.accounts.push_back(&account);
     mark_changed(*pool);
   }
@@ -61,11 +61,14 @@ void Pools::book(Call& call, CategoryIndex category) {
 
 void Pools::unbook(Call& call) {
   if (Account* account = std::exchange(call.booking.waits_in, nullptr)) account->waiting.erase(seat_of(call));
-  for (Account* account : call.booking.accounts) {
-    account->pool->remove(*account, call);
-    mark_changed(*account->pool);
+  Booking& booking = call.booking;
+  for (std::size_t index = 0; index < booking.accounts.size(); ++index) {
+    Account& account = *booking.accounts[index];
+    account.pool->remove(account, booking, booking.seatings[index]);
+    mark_changed(*account.pool);
   }
-  call.booking.accounts.clear();
+  booking.accounts.clear();
+  booking.seatings.clear();
 }
 
 void Pools::wait_for_room(Call& call, Account& account) {

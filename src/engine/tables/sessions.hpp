@@ -12,6 +12,7 @@
 
 #include "engine/effects.hpp"
 #include "engine/load.hpp"
+#include "engine/tables/seat.hpp"
 
 namespace bluelight::engine {
 
@@ -27,6 +28,7 @@ struct Booking {
   Load cost;
   Rates video;  ///< The part of the cost that can go while the call goes on.
   Few<Account*, 1> accounts;
+  Few<Seating, 1> seatings;     ///< One for each account.
   Account* waits_in = nullptr;  ///< The one that has no room for all that the call should have.
   std::int64_t order = 0;       ///< Its place among the victims of its priority.
   std::uint8_t tier = 0;        ///< Its priority as a victim.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <optional>
 #include <queue>
@@ -35,21 +36,34 @@ class Timers {
  public:
   template <class Id = std::uint64_t>
   void set(Time due, Timer::Kind kind, Id subject = {}) {
-    queue_.push({due, kind, static_cast<std::uint64_t>(subject)});
+    const Timer timer{due, kind, static_cast<std::uint64_t>(subject)};
+    if (kind == Timer::Kind::gateway_wait && (in_order_.empty() || in_order_.back().due <= due)) {
+      in_order_.push_back(timer);
+    } else {
+      queue_.push(timer);
+    }
   }
 
   [[nodiscard]] std::optional<Time> next() const {
+    if (first_is_in_order()) return in_order_.front().due;
     return queue_.empty() ? std::nullopt : std::optional(queue_.top().due);
   }
 
   std::optional<Timer> take_due(Time now) {
-    if (queue_.empty() || queue_.top().due > now) return std::nullopt;
-    const Timer timer = queue_.top();
-    queue_.pop();
+    if (next().value_or(Time::max()) > now) return std::nullopt;
+    const bool in_order = first_is_in_order();
+    const Timer timer = in_order ? in_order_.front() : queue_.top();
+    in_order ? in_order_.pop_front() : queue_.pop();
     return timer;
   }
 
  private:
+  [[nodiscard]] bool first_is_in_order() const {
+    return !in_order_.empty() && (queue_.empty() || in_order_.front() < queue_.top());
+  }
+
+  /// Every call waits equally long for its gateway, so most timers need no sorting.
+  std::deque<Timer> in_order_;
   std::priority_queue<Timer, std::vector<Timer>, std::greater<>> queue_;
 };
 
