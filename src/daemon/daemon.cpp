@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 
 #include "api/api.hpp"
+#include "console/files.hpp"
 #include "daemon/first_token.hpp"
 #include "gx/edge.hpp"
 #include "rx/edge.hpp"
@@ -87,7 +88,8 @@ class WiredDaemon final : public Daemon {
         .node = *node_,
         .clock = clock_,
         .post = [this](Duration delay, std::function<void()> job) { run_soon(io(), std::move(job), delay); },
-        .unready = [this] { return unready_; }};
+        .unready = [this] { return unready_; },
+        .console = console_files()};
   }
 
   void attach_edges() {
