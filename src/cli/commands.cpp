@@ -36,6 +36,7 @@ int run(int argc, const char* const* argv) {
   add_plan(app);
   add_explain(app);
   add_load(app);
+  add_demo(app);
   add_import(app);
   add_simulate(app);
   add_backup(app);

@@ -28,6 +28,7 @@ int run(int argc, const char* const* argv);
 // Each subcommand has a file of its name.
 void add_backup(CLI::App& app);
 void add_check(CLI::App& app);
+void add_demo(CLI::App& app);
 void add_explain(CLI::App& app);
 void add_load(CLI::App& app);
 void add_plan(CLI::App& app);

@@ -30,4 +30,14 @@ void Gateway::on_request(std::uint64_t number, const diameter::Message& request)
   if (on_rar_ && number < max_devices) on_rar_(static_cast<DeviceNumber>(number), request);
 }
 
+std::optional<std::uint32_t> installed_arp(const diameter::Message& rar) {
+  using namespace diameter;
+  std::optional<Group> group = rar;
+  for (const auto& inner : {avp::charging_rule_install, avp::charging_rule_definition, avp::qos_information,
+                            avp::allocation_retention_priority}) {
+    if (group) group = group->find(inner);
+  }
+  return group ? group->find(avp::priority_level) : std::nullopt;
+}
+
 }  // namespace bluelight::lab

@@ -24,4 +24,7 @@ class Gateway final : public Caller {
   RarHandler on_rar_;
 };
 
+/// The ARP level of the first rule that a RAR installs.
+std::optional<std::uint32_t> installed_arp(const diameter::Message& rar);
+
 }  // namespace bluelight::lab

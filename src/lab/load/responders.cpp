@@ -2,21 +2,9 @@
 
 #include <algorithm>
 
+#include "lab/load/gateway.hpp"
+
 namespace bluelight::lab {
-namespace {
-
-/// The ARP level of the first rule that a RAR installs.
-std::optional<std::uint32_t> installed_arp(const diameter::Message& rar) {
-  using namespace diameter;
-  std::optional<Group> group = rar;
-  for (const auto& inner : {avp::charging_rule_install, avp::charging_rule_definition, avp::qos_information,
-                            avp::allocation_retention_priority}) {
-    if (group) group = group->find(inner);
-  }
-  return group ? group->find(avp::priority_level) : std::nullopt;
-}
-
-}  // namespace
 
 void Responders::raise() {
   const std::size_t index = tally_.started++ % responders_.size();
