@@ -45,8 +45,8 @@ boost::json::object fields_of(std::string_view text) {
   return fields;
 }
 
-constexpr std::array spdlog_levels{spdlog::level::debug, spdlog::level::info, spdlog::level::warn,
-                                   spdlog::level::err};
+constexpr std::array spdlog_levels{spdlog::level::trace, spdlog::level::debug, spdlog::level::info,
+                                   spdlog::level::warn, spdlog::level::err};
 
 class LineFormatter final : public spdlog::formatter {
  public:

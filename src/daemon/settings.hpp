@@ -13,8 +13,8 @@
 
 namespace bluelight::daemon {
 
-enum class LogLevel : std::uint8_t { debug, info, warning, error };
-constexpr auto names_of(LogLevel /*tag*/) { return names("debug", "info", "warning", "error"); }
+enum class LogLevel : std::uint8_t { trace, debug, info, warning, error };
+constexpr auto names_of(LogLevel /*tag*/) { return names("trace", "debug", "info", "warning", "error"); }
 
 enum class LogFormat : std::uint8_t { text, json };
 constexpr auto names_of(LogFormat /*tag*/) { return names("text", "json"); }

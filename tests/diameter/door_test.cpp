@@ -84,6 +84,14 @@ TEST_F(DoorTest, ShedsOnlyOrdinaryRequestsThatWaitedTooLong) {
   EXPECT_THAT(drain(), ElementsAre("emergency", "responder", "-old", "call.", "new"));
 }
 
+TEST_F(DoorTest, AQueueThatNeverEmptiesStarvesNeitherRefusalsNorReleasesBelowIt) {
+  push(aar("low"), Urgency::background);
+  push(str("call"));
+  clock.advance(timers.queue_delay + 1ms);
+  for (const char* session : {"r1", "r2", "r3"}) push(aar(session), Urgency::responder);
+  EXPECT_THAT(drain(), ElementsAre("r1", "-low", "call.", "r2", "r3"));
+}
+
 TEST_F(DoorTest, ABurstMayWaitLongerThanAStandingQueue) {
   push(aar("burst"));
   clock.advance(timers.queue_delay - 500ms);

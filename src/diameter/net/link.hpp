@@ -44,6 +44,8 @@ class Link : public std::enable_shared_from_this<Link> {
   virtual void send(const Outgoing& message) = 0;
   /// Writes what is left and closes. The observer hears no more.
   virtual void close() = 0;
+  /// Closes at once, and frees the socket. The observer hears no more.
+  virtual void abort() = 0;
   /// Leaves what arrives to the kernel, so that the sender slows down.
   virtual void set_paused(bool paused) = 0;
 

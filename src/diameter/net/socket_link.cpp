@@ -100,7 +100,12 @@ void SocketLink::read() {
     transfer = stream_->read(buffer.subspan(filled));
     filled += transfer.bytes;
   }
-  deliver({buffer.data(), filled});
+  try {
+    deliver({buffer.data(), filled});
+  } catch (const std::exception& error) {
+    // The rest of what was read is lost, so the peer must send it again.
+    return end(fmt::format("a fault of ours, which is worth reporting: {}", error.what()));
+  }
   if (phase_ != Phase::closed && settle(transfer, &SocketLink::read)) soon(&SocketLink::read);
 }
 

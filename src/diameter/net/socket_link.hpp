@@ -34,12 +34,12 @@ class SocketLink final : public Link {
 
   void accept(boost::asio::ip::tcp::socket socket);
   void dial(const Endpoint& endpoint);
-  /// Closes at once, tells nobody, and leaves the commons alone from then on.
-  void abort();
 
   void observe(LinkObserver& observer) override { observer_ = &observer; }
   void send(const Outgoing& message) override;
   void close() override;
+  /// From then on it leaves the commons alone, so it may outlive them.
+  void abort() override;
   void set_paused(bool paused) override;
 
   [[nodiscard]] const LinkEnds& ends() const override { return ends_; }

@@ -11,7 +11,9 @@ namespace bluelight::diameter {
 void Lobby::admit(std::shared_ptr<Link> link) {
   // The oldest gives way, so that idle connections cannot lock a real peer out.
   if (!strangers_.empty() && strangers_.size() >= context_.settings.limits.unidentified_links) {
-    turn_away(*strangers_.front().link, "the limit of unidentified links is reached");
+    Link& oldest = *strangers_.front().link;
+    oldest.abort();
+    turn_away(oldest, "the limit of unidentified links is reached");
   }
   link->observe(*this);
   strangers_.push_back({std::move(link), context_.clock.now() + context_.settings.timers.capabilities});

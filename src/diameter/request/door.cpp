@@ -53,21 +53,39 @@ void Door::promote_session(Queues& queues, Lane::iterator last, Urgency urgency)
 }
 
 std::optional<Door::Turn> Door::pop(Time now) {
-  for (std::size_t lane = 0; lane < urgency_count; ++lane) {
-    if (queued_[lane] == 0) continue;
-    for (std::size_t tried = 0; tried < origins_.size(); ++tried) {
-      next_origin_[lane] = (next_origin_[lane] + 1) % origins_.size();
-      if (auto turn = pop(*origins_[next_origin_[lane]], lane, now)) return turn;
-    }
+  if (auto turn = pop(Urgency::emergency, now, Pick::any)) return turn;
+
+  // While a higher queue never empties, the lower ones must still refuse their calls and pass their releases.
+  for (const Urgency urgency : {Urgency::background, Urgency::ordinary}) {
+    auto turn = overdue_credit_ > 0 ? pop(urgency, now, Pick::overdue) : std::nullopt;
+    if (!turn) continue;
+    overdue_credit_ -= turn->cost();
+    return turn;
+  }
+  for (const Urgency urgency : {Urgency::responder, Urgency::ordinary, Urgency::background}) {
+    auto turn = pop(urgency, now, Pick::any);
+    if (!turn) continue;
+    overdue_credit_ = turn->cost();
+    return turn;
   }
   return std::nullopt;
 }
 
-std::optional<Door::Turn> Door::pop(Queues& queues, std::size_t lane, Time now) {
+std::optional<Door::Turn> Door::pop(Urgency urgency, Time now, Pick pick) {
+  const auto lane = static_cast<std::size_t>(urgency);
+  for (std::size_t tried = 0; queued_[lane] != 0 && tried < origins_.size(); ++tried) {
+    next_origin_[lane] = (next_origin_[lane] + 1) % origins_.size();
+    if (auto turn = pop(*origins_[next_origin_[lane]], lane, now, pick)) return turn;
+  }
+  return std::nullopt;
+}
+
+std::optional<Door::Turn> Door::pop(Queues& queues, std::size_t lane, Time now, Pick pick) {
   if (queues.lanes[lane].empty()) return std::nullopt;
   const Waiting& front = queues.lanes[lane].front();
-  if (front.earlier) return std::nullopt;
-  if (is_overdue(queues, lane, now) && front.arrival.triage.may_shed) return Turn{take_front(queues, lane)};
+  const bool overdue = is_overdue(queues, lane, now);
+  if (front.earlier || (pick == Pick::overdue && !overdue)) return std::nullopt;
+  if (overdue && front.arrival.triage.may_shed) return Turn{take_front(queues, lane)};
   if (!has_slot(queues, front.arrival.triage.urgency, now)) return std::nullopt;
   ++queues.begun_this_period;
   return Turn{take_front(queues, lane), Slot{&queues, queues.period}};

@@ -16,6 +16,7 @@ namespace bluelight::diameter {
 
 /// Where requests wait for their turn. It does no I/O, and guarantees that
 ///  - a more urgent request goes first, and takes the earlier requests of its session along;
+///  - emergencies apart, overdue requests of a lower urgency get up to half of the time;
 ///  - within one urgency, origins take turns;
 ///  - only a request that may be shed is shed, and only for having waited too long;
 ///  - an origin has a bounded number of recent requests in progress, emergencies apart.
@@ -23,6 +24,9 @@ class Door {
   struct Queues;
 
  public:
+  /// Serving a request takes about this many times as long as shedding one.
+  static constexpr int serving_cost = 16;
+
   /// A request's place among those in progress.
   struct Slot {
     Queues* queues = nullptr;
@@ -31,6 +35,8 @@ class Door {
   struct Turn {
     Arrival arrival;
     std::optional<Slot> slot;  ///< Without one, the request is to be shed.
+
+    [[nodiscard]] int cost() const { return slot ? serving_cost : 1; }
   };
 
   /// Both must outlive it, and may change.
@@ -50,6 +56,7 @@ class Door {
   [[nodiscard]] const ByUrgency<std::size_t>& queued() const { return queued_; }
 
  private:
+  enum class Pick : std::uint8_t { any, overdue };
   struct Waiting;
   using Lane = std::list<Waiting>;
   struct Waiting {
@@ -71,7 +78,8 @@ class Door {
   [[nodiscard]] std::size_t bytes(Urgency urgency) const { return bytes_[static_cast<std::size_t>(urgency)]; }
   Queues& queues_of(const Route* route);
   void promote_session(Queues& queues, Lane::iterator last, Urgency urgency);
-  std::optional<Turn> pop(Queues& queues, std::size_t lane, Time now);
+  std::optional<Turn> pop(Urgency urgency, Time now, Pick pick);
+  std::optional<Turn> pop(Queues& queues, std::size_t lane, Time now, Pick pick);
   bool is_overdue(Queues& queues, std::size_t lane, Time now) const;
   bool has_slot(Queues& queues, Urgency urgency, Time now) const;
   Arrival take_front(Queues& queues, std::size_t lane);
@@ -85,6 +93,7 @@ class Door {
   ByUrgency<std::size_t> next_origin_{};
   ByUrgency<std::size_t> queued_{};
   ByUrgency<std::size_t> bytes_{};
+  int overdue_credit_ = 0;
 };
 
 }  // namespace bluelight::diameter

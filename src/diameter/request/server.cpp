@@ -9,9 +9,8 @@
 namespace bluelight::diameter {
 namespace {
 
-/// A slice serves 32 requests, or sheds 16 times as many, before the sockets get their turn again.
-constexpr int serving_cost = 16;
-constexpr int slice_budget = 32 * serving_cost;
+/// A slice serves 32 requests, or sheds for as long, before the sockets get their turn again.
+constexpr int slice_budget = 32 * Door::serving_cost;
 
 /// More copies of a request in progress than this get no answer of their own.
 constexpr std::size_t max_waiting_duplicates = 4;
@@ -168,7 +167,7 @@ void Server::serve_slice() {
   while (budget > 0) {
     auto turn = door_.pop(now);
     if (!turn) break;
-    budget -= turn->slot ? serving_cost : 1;
+    budget -= turn->cost();
     if (turn->slot) {
       serve(std::move(turn->arrival), *turn->slot);
     } else {
