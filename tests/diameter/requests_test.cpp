@@ -105,7 +105,7 @@ TEST_F(Requests, AnExtraDictionaryLetsAVendorsAvpsIn) {
   FarEnd af = greet("af.test");
   EXPECT_EQ(af.ask(aar("s", vendors)).result().code, 5001);
   settings.dictionaries = {
-      folder.write("vendor.dict", "\xef\xbb\xbfvendor 9\r\navp Mine 7 Unsigned32 M\r\n")};
+      folder.write("vendor.dict", "\xef\xbb\xbfvendor\u00a09\r\navp Mine 7\tUnsigned32 M\r\n")};
   ASSERT_TRUE(node->reload(settings));
   EXPECT_EQ(af.ask(aar("s", vendors)).result().code, 2001);
 }

@@ -20,13 +20,12 @@ constexpr std::size_t max_dictionary_bytes = std::size_t{4} << 20;
 using Words = std::span<const std::string_view>;
 
 std::vector<std::string_view> words_of(std::string_view line) {
-  constexpr std::string_view blanks = " \t\r";
-  line = line.substr(0, line.find('#'));
   std::vector<std::string_view> words;
-  for (auto start = line.find_first_not_of(blanks); start != std::string_view::npos;) {
-    const auto end = line.find_first_of(blanks, start);
-    words.push_back(line.substr(start, end - start));
-    start = line.find_first_not_of(blanks, end);
+  for (line = trim(line.substr(0, line.find('#'))); !line.empty();) {
+    std::size_t length = 1;
+    while (length < line.size() && leading_space(line.substr(length)) == 0) ++length;
+    words.push_back(line.substr(0, length));
+    line = trim(line.substr(length));
   }
   return words;
 }
