@@ -92,6 +92,24 @@ TEST_F(SqliteTest, AFailedCommitAppliesNothing) {
   EXPECT_TRUE(write_set(*backend, call_set(0, 1, "")));
 }
 
+TEST_F(SqliteTest, TheLogStartsAgainUnderSteadyWrites) {
+  const auto backend = must(open_backend(settings, Access::daemon));
+  // The log's header counts its restarts.
+  const auto restarts = [&] {
+    std::string count(4, '\0');
+    std::ifstream(path + "-wal", std::ios::binary).seekg(12).read(count.data(), 4);
+    return count;
+  };
+  must(write_set(*backend, call_set(0, 1, "first")));
+  const std::string before = restarts();
+  for (int commit = 0; restarts() == before; ++commit) {
+    ASSERT_LT(commit, 20'000);
+    backend->tend(false);
+    must(write_set(*backend, call_set(0, 1, std::string(100'000, static_cast<char>(commit)))));
+  }
+  EXPECT_EQ(calls_in(*backend).size(), 500U);
+}
+
 TEST_F(SqliteTest, MigratesWholeOrNotAtAll) {
   const Database database(path, Database::Mode::write);
   std::vector steps(migrations().begin(), migrations().end());
