@@ -122,7 +122,7 @@ void read_behaviour(const yaml::Map& map, Settings& settings) {
   log.read("show_imsi", settings.log.show_imsi);
 
   EngineOptions& engine = settings.runtime.engine;
-  engine.trace_decisions = settings.log.level == LogLevel::debug;
+  engine.trace_decisions = settings.log.level <= LogLevel::debug;
   const yaml::Map calls = map.map("calls", {"wait_for_gateway", "provision_attempts", "usage_records"});
   calls.read("wait_for_gateway", engine.wait_for_gateway);
   calls.read("provision_attempts", engine.provision_attempts, 1, 16);
