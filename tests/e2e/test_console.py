@@ -4,6 +4,7 @@ import signal
 import pytest
 from harness import MCPTT, wait_equal, wait_for
 from harness.browser import Browser
+from harness.rest import Api
 from selenium.webdriver import ActionChains, Keys
 
 MARKUP = "<script>document.title='x'</script><img src=x onerror=alert(1)>"
@@ -75,8 +76,8 @@ def test_a_call_is_found_by_imsi_address_or_user_and_says_why(lab, browser, radi
     browser.sign_in(lab.api)
     assert "token" not in browser.driver.current_url
     browser.press("Calls")
-    for text, shown, hidden in [(other.imsi, other, radio), (radio.ip, radio, other), (other.ip, other, radio),
-                                ("ann", radio, other)]:
+    for text, shown, hidden in [(other.imsi, other, radio), (radio.ip, radio, other),
+                                (other.ip, other, radio), ("ann", radio, other)]:
         browser.fill("IMSI, IP address or user id", text)
         browser.see(shown.imsi, "tbody")
         browser.see_no(hidden.imsi, "tbody")
@@ -135,7 +136,8 @@ def test_administration_changes_the_directory(lab, browser, tmp_path):
     browser.press("Import")
     browser.see("Imported.")
 
-    for page, noun, fields in [("Groups", "group", {"Id": "g", "Agency": "fire", "Application": "mcptt", "Members": "ann"}),
+    group = {"Id": "g", "Agency": "fire", "Application": "mcptt", "Members": "ann"}
+    for page, noun, fields in [("Groups", "group", group),
                                ("Templates", "template", {"Id": "t", "Role": "medic"}),
                                ("Devices", "device", {"IMSI": "001010000000002", "Category": "silver"}),
                                ("Users", "user", {"Id": "bob", "Agency": "fire", "Template": "t"})]:
@@ -159,7 +161,7 @@ def test_administration_changes_the_directory(lab, browser, tmp_path):
     browser.fill("Agency", "fire")
     browser.press("Create")
     token = wait_for(lambda: browser.text(".secret"), "the new token")
-    assert lab.api.request("GET", "/v1/me", headers={"Authorization": f"Bearer {token}"}).json["role"] == "dispatcher"
+    assert Api(lab.api.address, token).get("/v1/me")["role"] == "dispatcher"
 
 
 def test_a_policy_is_checked_rehearsed_and_applied(lab, browser):

@@ -39,8 +39,12 @@ export const nameOf = (user) => user.name || user.id;
 /** @param {Json | string | null} details */
 export function details(details) {
   if (typeof details !== 'object' || details === null) return details;
-  const text = (/** @type {unknown} */ value) => (typeof value === 'object' ? JSON.stringify(value) : value);
-  const line = Object.entries(details).filter(([, value]) => value !== '' && value !== null)
+  const text = (/** @type {unknown} */ value) => {
+    if (Array.isArray(value)) return value.some((each) => typeof each === 'object') ? value.length : value.join(', ');
+    if (typeof value === 'string' && /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(value)) return clock(value);
+    return typeof value === 'object' ? JSON.stringify(value) : value;
+  };
+  const line = Object.entries(details).filter(([, value]) => value || value === 0)
     .map(([name, value]) => `${name.replaceAll('_', ' ')} ${text(value)}`).join(' · ');
   return line.length > 200 ? `${line.slice(0, 200)}…` : line;
 }

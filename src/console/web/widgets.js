@@ -79,7 +79,7 @@ export function tabs(label, entries) {
 
 /** @param {Json} entry An event, a write or a usage record. */
 function story(entry) {
-  if (entry.method) return [entry.by, details(entry.details)].filter(Boolean).join(' · ');
+  if (entry.method) return [`by ${entry.by}`, details(entry.details)].filter(Boolean).join(' · ');
   if (entry.application) return `${entry.application} · ARP ${entry.arp} · ${entry.refusal ?? entry.cause}`;
   return details(entry.details);
 }

@@ -34,7 +34,8 @@ class Browser:
 
     def text(self, selector="body"):
         return self.driver.execute_script(
-            "return [...document.querySelectorAll(arguments[0])].map(each => each.innerText).join('\\n')", selector)
+            "return [...document.querySelectorAll(arguments[0])].map(each => each.innerText).join('\\n')",
+            selector)
 
     def see(self, words, selector="body"):
         wait_for(lambda: words in self.text(selector), f"{words!r} in {selector}")

@@ -112,7 +112,7 @@ export function calls(signal, id) {
       (/** @type {any} */ error) => error.status === 404 && show(page, panel(`Call ${id}`, padded('It has ended.'))));
     return page;
   }
-  const list = pagedList(signal, {path: '/v1/calls', columns: CALL_COLUMNS, empty: 'No such call is up.'});
+  const list = pagedList(signal, {path: '/v1/calls', columns: CALL_COLUMNS, empty: 'No calls found.'});
   const search = searchBox('IMSI, IP address or user id', (text) => list.search(queryFor(text)));
   return panel(['Calls', atEnd(search)], list.element);
 }

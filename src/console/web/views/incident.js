@@ -91,7 +91,7 @@ function people(signal, path) {
     return {...assignment, person, calls: calls?.items ?? []};
   };
   /** @param {Json} row */
-  const controls = ({user, role, person}) => h('div', {class: 'row'}, person && emergencyButtons(person),
+  const controls = ({user, role, person}) => h('div', {class: 'row many'}, person && emergencyButtons(person),
     may('PUT', '/v1/incidents/{id}') && [
       button('Role', () => assign(path, {user, role}), {subject: `${user}, ${role}`}),
       button('Release', () => write(`Released ${user}`, 'DELETE', path + route`/assignments/${user}`), {subject: user}),

@@ -41,7 +41,7 @@ export function incidents(signal, id) {
   ]});
 
   const query = {state: 'open', q: ''};
-  const list = pagedList(signal, {path: '/v1/incidents', query, empty: 'No such incident.', columns: [
+  const list = pagedList(signal, {path: '/v1/incidents', query, empty: 'No incidents found.', columns: [
     ['Incident', (each) => [link('incidents', each.id, each.name || each.id), ' ', each.exercise && badge('exercise')]],
     ['Type', (each) => each.type], ['Severity', (each) => severity(each.severity)], ['Agency', (each) => each.agency],
     ['Assigned', (each) => each.assigned, 'number'], ['Opened', (each) => clock(each.opened_at), 'tight'],

@@ -112,7 +112,7 @@ function charts(name, stages) {
   /** @type {(title: string, ...rest: [typeof stage, Json?]) => HTMLElement} */
   const chart = (title, series, scale) => panel(title, timeChart(title, times, series, scale));
   return h('div', {class: 'across'},
-    chart(`Use of ${name} by category`, use, {unit: '%'}),
+    chart(`Use of pool ${name}`, use, {unit: '%'}),
     chart('Stage', stage, {ticks: Array.from(Array(stages), (_, index) => index + 1)}),
     chart('Refusals and drops a second', losses));
 }

@@ -23,9 +23,10 @@ const shareIn = (allowance) => allowance.parts_per_million / 1e6;
 function planPanels(plan, title) {
   /** @type {Json[]} */
   const stages = plan.pools[0].stages;
-  /** @type {(name: string, index: number) => Column} */
+  /** @type {(name: string) => Column} */
   const limitColumn = (name) => [name, ({categories: {[name]: each}}) => (each.barred ? 'no share' : [
-    percent(shareIn(each)), h('div', {class: 'quiet'}, `${count(each.sessions)} at level ${each.level}`),
+    h('span', {title: `Level ${each.level}`}, percent(shareIn(each))),
+    h('div', {class: 'quiet'}, `${count(each.sessions)} calls`),
   ]), 'number'];
   const names = Object.keys(stages[0].categories);
   return [
