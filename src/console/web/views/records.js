@@ -95,7 +95,8 @@ export function records(signal, title, {path, noun, key, fields, columns}) {
     may('PUT', pattern) && button('Change', () => edit(id), {subject: id}),
     may('DELETE', pattern) && button('Delete', () => remove(id), {subject: id}));
 
-  const list = pagedList(signal, {path, columns: [...columns, ['', controls]], empty: `No ${title.toLowerCase()} found.`});
+  const empty = `No ${title.toLowerCase()} found.`;
+  const list = pagedList(signal, {path, columns: [...columns, ['', controls]], empty});
   return panel([title, atEnd(searchBox('Search', (q) => list.search({q})),
     may('PUT', pattern) && button(`Add ${noun}`, add, {style: 'primary'}))], list.element);
 }
