@@ -18,9 +18,9 @@ target_include_directories(bluelight_diameter SYSTEM PUBLIC ${generated})
 # libfdproto's header defines macros and names such as `avp` at the top level.
 set_source_files_properties(dictionary/freediameter.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-find_package(benchmark QUIET)
-if(benchmark_FOUND)
-  add_executable(diameter_bench EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/tests/diameter/bench/reading.cpp)
+if(BLUELIGHT_TESTS)
+  find_package(benchmark REQUIRED)
+  add_executable(diameter_bench ${PROJECT_SOURCE_DIR}/tests/diameter/bench/reading.cpp)
   target_include_directories(diameter_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(diameter_bench PRIVATE bluelight_diameter benchmark::benchmark_main)
 endif()

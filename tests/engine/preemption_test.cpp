@@ -168,6 +168,27 @@ TEST(HoldingTime, ADemotedCallIsTheFirstToGo) {
   EXPECT_EQ(count_up(bronze), 88);
 }
 
+TEST(HoldingTime, ADemotedCallThatBecomesAnEmergencyCallIsDemotedNoMore) {
+  Network network(public_safety_5m);
+  network.fill("bronze", emergency(), 11);
+  const auto bronze = network.fill("bronze", voice());
+  network.pass(3min);
+  ASSERT_EQ(bronze[0]->handset->priorities(), (Priorities{{1, 15}}));
+  network.update(*bronze[0], emergency());
+  EXPECT_EQ(bronze[0]->handset->priorities(), (Priorities{{1, 3}}));
+}
+
+TEST(HoldingTime, AHigherStageMayReleaseACallThatWasOnlyNotified) {
+  Network network(
+      with_holding_action("notify}, {from_stage: 3, category: gold, limit: 10 s, action: release"));
+  network.fill("bronze", emergency(), 11);
+  const auto gold = network.fill("gold", voice());
+  network.pass(1min);
+  ASSERT_TRUE(network.engine->hold_pool({"default", 2, network.clock.now() + 1h}, network.clock.now()));
+  network.pass(1s);
+  EXPECT_EQ(gold[0]->aborted, EndCause::holding_time);
+}
+
 TEST(HoldingTime, ANoticeComesOnceAndChangesNothing) {
   Network network(with_holding_action("notify"));
   network.fill("bronze", emergency(), 11);

@@ -117,7 +117,8 @@ class Player {
   Service some_service() {
     Service service = roll(3) == 0 ? voice_and_video() : voice();
     service.media[0] = audio(roll(2) == 0 ? 50'000 : 30'000, roll(2) == 0 ? 4000 : 4010);
-    service.media[0].shares_priority = roll(6) == 0;
+    service.media[0].shares_priority = roll(3) == 0;
+    if (roll(3) == 0) service.media[0].number = 3;
     if (const std::uint32_t kind = roll(4); kind == 0) {
       service.urn = "sos";
     } else if (kind == 1) {

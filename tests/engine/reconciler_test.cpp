@@ -74,7 +74,7 @@ TEST(Reconciler, RetriesAreBoundedAndBeginAgainWithTheLink) {
   int tries = 0;
   for (; !network.unanswered.empty(); ++tries) {
     network.answer(Outcome::unanswered);
-    network.pass(5s);
+    network.pass(2s);
   }
   EXPECT_EQ(tries, 4);
   EXPECT_EQ(network.engine->progress(call).state, Progress::State::failed);
@@ -83,6 +83,32 @@ TEST(Reconciler, RetriesAreBoundedAndBeginAgainWithTheLink) {
   network.run();
   EXPECT_EQ(radio.priorities(), (Priorities{{65, 1}}));
   EXPECT_EQ(network.engine->progress(call).state, Progress::State::applied);
+}
+
+TEST(Reconciler, ARefusedEmergencyIsSentAgain) {
+  Network network(public_safety_5m);
+  Handset& radio = network.attach_responder();
+  network.call(radio, push_to_talk());
+  network.holds = true;
+  const CallId call = network.set_emergency(radio, true).at(0);
+  network.answer(Outcome::refused);
+  network.holds = false;
+  network.run();
+  EXPECT_EQ(network.engine->progress(call).state, Progress::State::failed);
+  network.pass(10s);
+  EXPECT_EQ(radio.priorities(), (Priorities{{65, 1}}));
+  EXPECT_EQ(radio.bearer.arp.level.value, 1);
+}
+
+TEST(Reconciler, APushedRuleThatTheGatewayLosesIsPushedAgain) {
+  Network network(public_safety_5m);
+  network.change({{Application{.id = "vitals", .flows = {Flow{.protocol = 17}}}}});
+  Handset& radio = network.attach_responder();
+  network.set_emergency(radio, true);
+  ASSERT_EQ(radio.priorities(), (Priorities{{9, 1}}));
+  network.report(radio, {radio.rules.begin()->first, RuleReport::Status::inactive});
+  network.pass(30s);
+  EXPECT_EQ(radio.priorities(), (Priorities{{9, 1}}));
 }
 
 TEST(Reconciler, AnEmergencyCallOvertakesAFullWindow) {

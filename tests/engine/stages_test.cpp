@@ -137,6 +137,19 @@ TEST(Reload, ARehearsalForetellsWhatTheChangeDoes) {
   EXPECT_EQ(first_rule(*silver.front()).qos.maximum, both_ways(kbit_s(40)));
 }
 
+TEST(Reload, ACallThatComesDuringACutFreesOnlyItsOwnCost) {
+  Network network(public_safety_5m, {.slice = 1});
+  network.fill("bronze", voice());
+  const Handset& phone = network.attach();
+  const Time now = network.clock.now();
+  network.engine->change_policy(
+      test_policy("{extends: public-safety, capacity: {bandwidth: 1 Mbit/s, subscribers: 10}}"), now);
+  network.engine->authorise_call({Ticket{1'000'000}, network.af, "sos", emergency(), false, phone.address},
+                                 now);
+  EXPECT_EQ(network.category("emergency").use.calls, 1);
+  EXPECT_EQ(network.category("bronze").use.calls, 99);
+}
+
 TEST(Reload, TheSamePolicyDropsNothingThatAFallLeftOverItsLimit) {
   Network network(reference_80m);
   const auto emergencies = network.fill("bronze", emergency(), 76);

@@ -7,8 +7,8 @@ namespace {
 
 std::size_t bearers_held(const Call& call, bool only_video) {
   return static_cast<std::size_t>(std::ranges::count_if(call.rules, [&](const Rule& rule) {
-    return rule.wanted && !is_lost(rule) &&
-           (!only_video || call.find_medium(rule.medium)->type == MediaType::video);
+    const Medium* medium = call.medium_of(rule);
+    return medium != nullptr && !is_lost(rule) && (!only_video || medium->type == MediaType::video);
   }));
 }
 

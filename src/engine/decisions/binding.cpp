@@ -67,11 +67,12 @@ bool has_place_for_call(const World& world, const Connection& connection, Urgenc
   const std::size_t limit = world.options.max_calls_per_connection;
   if (connection.calls.size() < limit) return true;
   // Ended calls stay until the gateway has removed their rules. They are bounded too, but never bar an
-  // emergency.
+  // emergency,
+  // for which there is one more place.
+  const bool urgent = urgency == Urgency::emergency || connection.urgency == Urgency::emergency;
   const auto live = static_cast<std::size_t>(std::ranges::count_if(
       connection.calls, [](const Call* call) { return call->live() && call->origin == CallOrigin::af; }));
-  return live < limit &&
-         (connection.calls.size() < 4 * limit || urgency == Urgency::emergency || connection.emergency);
+  return urgent ? live <= limit : live < limit && connection.calls.size() < 4 * limit;
 }
 
 }  // namespace bluelight::engine

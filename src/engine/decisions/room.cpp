@@ -94,10 +94,12 @@ class VictimSearch {
   [[nodiscard]] bool reclaims() const { return within_share_ && (policy_.borrowing || is_emergency()); }
 
   [[nodiscard]] Load need() const {
-    const Load excess =
-        within_category_ ? (uses_[claim_.category] + claim_.cost).beyond(pool_.account(claim_.category).limit)
-                         : (use_ + claim_.cost).beyond(pool_.capacity());
-    return claim_.cost == Load{} ? excess : as_concerns(excess, claim_.cost);
+    if (claim_.cost == Load{}) return use_.beyond(pool_.capacity());
+    // A call frees only its own cost. What was over already is for the pool's own work, in slices.
+    const Account& own = pool_.account(claim_.category);
+    return within_category_
+               ? (uses_[claim_.category] + claim_.cost).beyond(own.limit + own.use.beyond(own.limit))
+               : (use_ + claim_.cost).beyond(pool_.capacity() + pool_.use().beyond(pool_.capacity()));
   }
 
   /// Seats below this tier may give way.
@@ -129,7 +131,8 @@ class VictimSearch {
     for (CategoryIndex category = 0; category < uses_.size(); ++category)
       next.push_back(seats(category).begin());
 
-    while (need() != Load{} && victims_.size() < most_) {
+    const Load can_free{1, 1, part == Part::call ? 1 : 0};
+    while (need().overlaps(can_free) && victims_.size() < most_) {
       std::optional<CategoryIndex> least;
       for (CategoryIndex category = 0; category < uses_.size(); ++category) {
         if (next[category] == seats(category).end() ||

@@ -68,9 +68,8 @@ Arp shared_arp(const Call& call, const Qos& qos) {
   for (const Call* other : call.owner->calls) {
     if (other == &call) continue;
     for (const Rule& rule : other->rules) {
-      if (!rule.wanted || rule.wanted->qos.qci != qos.qci ||
-          !other->find_medium(rule.medium)->shares_priority)
-        continue;
+      const Medium* medium = other->medium_of(rule);
+      if (medium == nullptr || !medium->shares_priority || rule.wanted->qos.qci != qos.qci) continue;
       arp = {std::min(arp.level, other->arp.level), arp.may_preempt || other->arp.may_preempt,
              arp.preemptable && other->arp.preemptable};
     }

@@ -165,8 +165,7 @@ Expected<void, Refusal> admit(World& world, Call& call, const Ranking& ranking) 
 }
 
 void decide_again(World& world, Call& call) {
-  lift_lapsed_holding_time(world, call);
-  const Ranking ranking = rank(world, call);
+  const Ranking ranking = rank_afresh(world, call);
   if (!ranking.main.rights.allowed) return end_call(world, call, EndCause::not_allowed);
   const Placement ideal = ideal_placement(call, ranking);
 
@@ -178,7 +177,9 @@ void decide_again(World& world, Call& call) {
   }
 
   Attempt attempt(world, call, ranking);
-  Pool* short_of_room = call.video_shed && !vital ? pool_too_tight_for_video(world, call, full) : nullptr;
+  Pool* short_of_room = call.video_shed && full.has_spare_video && !vital
+                            ? pool_too_tight_for_video(world, call, full)
+                            : nullptr;
   if (short_of_room == nullptr) {
     if (attempt.try_grant(full, vital ? Reach::for_call : Reach::idle)) return;
     short_of_room = attempt.shortage.pool;

@@ -6,6 +6,7 @@
 #include "engine/procedures/admission.hpp"
 #include "engine/procedures/endings.hpp"
 #include "engine/procedures/grants.hpp"
+#include "engine/procedures/holding_time.hpp"
 #include "engine/procedures/reconciler.hpp"
 #include "engine/procedures/telling.hpp"
 
@@ -72,7 +73,8 @@ void update_call(World& world, Call& call, AuthoriseCall& command) {
   std::ranges::copy_if(call.rules, std::back_inserter(lost), is_lost);
   std::erase_if(call.rules, is_lost);
 
-  const auto admitted = admit(world, call, rank(world, call));
+  Account* waited_in = call.booking.waits_in;
+  const auto admitted = admit(world, call, rank_afresh(world, call));
   if (admitted) {
     if (shares_priority(before)) world.backlog.connections.push_back(call.connection);
     if (!was_waiting) call.awaiting->previous = std::make_unique<Service>(std::move(before));
@@ -82,6 +84,7 @@ void update_call(World& world, Call& call, AuthoriseCall& command) {
   call.rules.insert(call.rules.end(), lost.begin(), lost.end());
   if (!lost.empty()) world.journal.changed(call);
   regrant(world, call);
+  if (waited_in != nullptr) Pools::wait_for_room(call, *waited_in);
   if (!was_waiting) call.awaiting.reset();
   refuse(world, command.ticket, admitted.error(), call.urgency);
   if (!world.peers[call.af].af.ends_after_refused_update)

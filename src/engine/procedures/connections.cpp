@@ -22,6 +22,15 @@ std::optional<Refusal> refusal_of_device(const World& world, Imsi imsi, std::str
   return std::nullopt;
 }
 
+/// Emergency connections and responders have a hundredth more, so that a full table does not shut them out.
+bool has_place_for_connection(const World& world, Imsi imsi, std::string_view apn) {
+  const std::size_t limit = world.options.max_connections;
+  const std::size_t count = world.sessions.connection_count();
+  if (count < limit) return true;
+  return count <= limit + limit / 100 &&
+         (is_emergency_apn(*world.policy, apn) || urgency_of_users(world, imsi) != Urgency::ordinary);
+}
+
 /// Closes what the new connection shows to be gone, though the gateway never said so.
 void close_superseded(World& world, const OpenConnection& command, std::string_view apn) {
   const auto close_among = [&](const Sessions::Matches& matches) {
@@ -82,7 +91,7 @@ Expected<ConnectionGrant, Refusal> open_connection(World& world, const OpenConne
   std::string apn = network_identifier(command.apn);
   std::optional<Refusal> refusal = refusal_of_device(world, command.imsi, apn);
   if (!refusal) close_superseded(world, command, apn);
-  if (!refusal && world.sessions.connection_count() >= world.options.max_connections)
+  if (!refusal && !has_place_for_connection(world, command.imsi, apn))
     refusal = Refusal::too_many_connections;
   if (refusal) {
     ++world.totals.refusals[static_cast<std::size_t>(*refusal)];

@@ -19,8 +19,11 @@ constexpr std::uint32_t resources_limitation = 5;
 constexpr std::uint32_t resource_allocation_failure = 10;
 constexpr std::uint32_t unable_to_deliver = 3002;
 
-/// Other work that has run out of attempts waits for the link, the connection's next message or the audit.
-constexpr Duration stalled_emergency_pause = std::chrono::seconds{30};
+/// Emergency work that the gateway refuses or ignores is tried for as long as the emergency lasts.
+void press_later(World& world, Connection& connection) {
+  if (std::exchange(connection.provisioning.pressed, true)) return;
+  world.timers.set(world.now + std::chrono::seconds{10}, Timer::Kind::press, connection.id);
+}
 
 /// Takes in what one message says of a connection's rules, and then acts once on each call.
 class Verdicts {
@@ -156,6 +159,8 @@ class Verdicts {
       return false;
     }
     regrant(world_, call);
+    if (call.origin == CallOrigin::pushed) push_again_later(world_, connection_);
+    if (call.urgency == Urgency::emergency) press_later(world_, connection_);
     return true;
   }
 
@@ -181,6 +186,7 @@ class Verdicts {
       if (is_lost(call.rules[index])) renew(call, call.rules[index]);
       call.rules[index].failure = 0;
     }
+    regrant(world_, call);
     rules_changed(world_, call);
     return true;
   }
@@ -232,6 +238,7 @@ void take_answer(World& world, Connection& connection, const Flight& flight, con
     connection.reports_location = true;
     world.journal.changed(connection);
   }
+  if (state.bearer_refused && connection.urgency == Urgency::emergency) press_later(world, connection);
   if (flight.release) state.release = false;
   state.attempts = 0;
   connection.heard = world.now;
@@ -253,8 +260,7 @@ void try_again(World& world, Connection& connection, const Flight& flight) {
   state.stalled = true;
   connection.unlink();
   gateway.stalled.push_back(connection);
-  if (state.urgency == Urgency::emergency)
-    world.timers.set(world.now + stalled_emergency_pause, Timer::Kind::unstall, connection.id);
+  if (state.urgency == Urgency::emergency) press_later(world, connection);
 }
 
 }  // namespace
@@ -275,6 +281,19 @@ void take_result(World& world, const ProvisionResult& result) {
     case ProvisionResult::Outcome::unanswered:
       return try_again(world, *connection, *flight);
   }
+}
+
+void press_emergency(World& world, Connection& connection) {
+  connection.provisioning.pressed = connection.provisioning.bearer_refused = false;
+  for (Call* call : connection.calls) {
+    if (!call->live() || call->urgency != Urgency::emergency) continue;
+    for (Rule& rule : call->rules) {
+      if (rule.installed) rule.failure = 0;
+    }
+    regrant(world, *call);
+    world.journal.changed(*call);
+  }
+  reconcile(world, connection, Urgency::emergency);
 }
 
 void take_reports(World& world, Connection& connection, std::span<const RuleReport> reports) {

@@ -21,6 +21,11 @@ const HoldingLimit* holding_limit_of(const World& world, const Call& call) {
   return world.policy->holding_limit(stage_of(*call.owner), *category, emergency_service_of(call));
 }
 
+/// A call that has been notified may yet be demoted in a higher stage, and one that is demoted be released.
+bool is_done(const Call& call, HoldingAction action) {
+  return call.overstayed && action <= (call.demoted ? HoldingAction::demote : HoldingAction::notify);
+}
+
 void set_holding_timer(World& world, Call& call, Time due) {
   call.holding_due = due;
   world.timers.set(due, Timer::Kind::holding_time, call.id);
@@ -37,8 +42,8 @@ bool is_congested(const World& world, const Call& call, const HoldingLimit& limi
 }  // namespace
 
 void arm_holding_time(World& world, Call& call) {
-  const HoldingLimit* limit = call.overstayed ? nullptr : holding_limit_of(world, call);
-  if (limit == nullptr) return;
+  const HoldingLimit* limit = holding_limit_of(world, call);
+  if (limit == nullptr || is_done(call, limit->action)) return;
   const Time due = std::max(call.started + limit->limit, world.now);
   const bool armed = call.holding_due != Time{};
   if (!armed || (due > world.now && due < call.holding_due) || call.holding_due - due > limit->limit) {
@@ -63,6 +68,7 @@ void check_holding_time(World& world, Call& call) {
   const Attributes& attributes = ranking.lead().attributes;
   const bool untouchable = attributes.vital() || attributes.application_type == ApplicationType::mc_voice;
   const HoldingAction action = untouchable ? HoldingAction::notify : limit->action;
+  if (is_done(call, action)) return;
   call.overstayed = true;
   world.journal.changed(call);
   if (action == HoldingAction::notify || call.urgency <= Urgency::responder) {
@@ -78,10 +84,15 @@ void check_holding_time(World& world, Call& call) {
   }
 }
 
-void lift_lapsed_holding_time(World& world, Call& call) {
-  if (!call.overstayed || holding_limit_of(world, call) != nullptr) return;
+Ranking rank_afresh(World& world, Call& call) {
+  Ranking ranking = rank(world, call);
+  if (!call.overstayed) return ranking;
+  if (holding_limit_of(world, call) != nullptr &&
+      ranking.category == world.plan().find_category(call.category))
+    return ranking;
   call.overstayed = call.demoted = false;
   world.journal.changed(call);
+  return rank(world, call);
 }
 
 }  // namespace bluelight::engine

@@ -2,7 +2,7 @@
 
 // In a surge, shorter calls serve more callers: limits on how long a call keeps its standing.
 
-#include "engine/tables/world.hpp"
+#include "engine/decisions/ranking.hpp"
 
 namespace bluelight::engine {
 
@@ -12,7 +12,7 @@ void arm_holding_time(World& world, Call& call);
 /// Acts on the limit if it has passed and the call is in a congested pool.
 void check_holding_time(World& world, Call& call);
 
-/// Takes back a demotion whose limit no longer applies.
-void lift_lapsed_holding_time(World& world, Call& call);
+/// Ranks a live call, having first taken back a demotion whose limit no longer applies to it.
+Ranking rank_afresh(World& world, Call& call);
 
 }  // namespace bluelight::engine

@@ -101,7 +101,9 @@ void drop_unwanted_own_rules(World& world, Connection& connection, const BearerR
   if (std::ranges::none_of(connection.calls, is_own)) return;
   const std::vector<OwnRule> wanted = wanted_own_rules(world, connection, ranking);
   for (Call* call : connection.calls) {
-    if (is_own(call) && std::ranges::none_of(wanted, [&](const OwnRule& rule) { return rule.is(*call); })) {
+    // One that the gateway has lost ends too, so that it is started afresh.
+    if (is_own(call) && (std::ranges::any_of(call->rules, is_lost) ||
+                         std::ranges::none_of(wanted, [&](const OwnRule& rule) { return rule.is(*call); }))) {
       end_call(world, *call, EndCause::hung_up);
     }
   }

@@ -21,7 +21,8 @@ bool holding_limits_differ(const Policy& policy, CategoryIndex category, StageIn
   });
 }
 
-void enter_stage(World& world, Pool& pool, StageIndex stage) {
+/// `extra` is the emergency call that moves the stage, which is not yet booked.
+void enter_stage(World& world, Pool& pool, StageIndex stage, Load extra = {}) {
   const Plan& plan = world.plan();
   const StageIndex before = pool.stage();
   pool.set_stage(stage);
@@ -46,8 +47,8 @@ void enter_stage(World& world, Pool& pool, StageIndex stage) {
                                    .details = {{"pool", pool.name()},
                                                {"from", static_cast<std::int64_t>(before + 1)},
                                                {"to", static_cast<std::int64_t>(stage + 1)},
-                                               {"emergency_calls", pool.emergency_load().calls},
-                                               {"calls", pool.use().calls}}});
+                                               {"emergency_calls", pool.emergency_load().calls + extra.calls},
+                                               {"calls", pool.use().calls + extra.calls}}});
   begin_pool_work(world, pool);
 }
 
@@ -97,7 +98,8 @@ StageIndex due_stage(const World& world, const Pool& pool, Load extra) {
 void raise_stage(World& world, Pool& pool, Load extra) {
   const StageIndex by_load = pool.stage_for(pool.emergency_load() + extra);
   std::fill_n(pool.agenda.below_since.begin(), by_load, std::nullopt);
-  if (const StageIndex due = due_stage(world, pool, extra); due > pool.stage()) enter_stage(world, pool, due);
+  if (const StageIndex due = due_stage(world, pool, extra); due > pool.stage())
+    enter_stage(world, pool, due, extra);
 }
 
 void review_pool(World& world, Pool& pool) {

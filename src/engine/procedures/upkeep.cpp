@@ -4,6 +4,7 @@
 #include "engine/procedures/changes.hpp"
 #include "engine/procedures/connections.hpp"
 #include "engine/procedures/endings.hpp"
+#include "engine/procedures/gateway_answers.hpp"
 #include "engine/procedures/holding_time.hpp"
 #include "engine/procedures/pool_work.hpp"
 #include "engine/procedures/reconciler.hpp"
@@ -32,10 +33,6 @@ void provision_again(World& world, Connection& connection) {
   if (!connection.provisioning.stalled) reconcile(world, connection, Urgency::background);
 }
 
-void unstall(World& world, Connection& connection) {
-  if (connection.provisioning.stalled) reconcile(world, connection, Urgency::background);
-}
-
 void push_again(World& world, Connection& connection) {
   connection.push_timer_set = false;
   review_connection(world, connection);
@@ -51,8 +48,8 @@ void fire(World& world, const Timer& timer) {
       return with_call(world, CallId{timer.subject}, check_holding_time);
     case Timer::Kind::provision:
       return with_connection(world, ConnectionId{timer.subject}, provision_again);
-    case Timer::Kind::unstall:
-      return with_connection(world, ConnectionId{timer.subject}, unstall);
+    case Timer::Kind::press:
+      return with_connection(world, ConnectionId{timer.subject}, press_emergency);
     case Timer::Kind::push_again:
       return with_connection(world, ConnectionId{timer.subject}, push_again);
     case Timer::Kind::pool_review:

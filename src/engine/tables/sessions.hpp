@@ -62,6 +62,10 @@ struct Call : CallState {
 
   [[nodiscard]] bool live() const { return phase == CallPhase::opening || phase == CallPhase::active; }
   [[nodiscard]] const Medium* find_medium(std::uint32_t number) const;
+  /// The medium of a rule that is wanted. Null too while an update that removes the medium is being decided.
+  [[nodiscard]] const Medium* medium_of(const Rule& rule) const {
+    return rule.wanted ? find_medium(rule.medium) : nullptr;
+  }
   /// The rule that the medium should have, or null.
   [[nodiscard]] const Rule* rule_for(std::uint32_t medium) const;
   [[nodiscard]] Rule* rule_for(std::uint32_t medium);
@@ -98,6 +102,7 @@ struct Provisioning {
   std::uint8_t attempts = 0;
   Urgency urgency = Urgency::background;  ///< Of the work that is not yet sent.
   bool stalled = false;                   ///< The attempts have run out.
+  bool pressed = false;                   ///< A timer is set to try an emergency again.
   bool probe = false;
   bool release = false;
   bool bearer_refused = false;

@@ -18,7 +18,7 @@ struct Timer {
     abort_wait,
     holding_time,
     provision,  ///< Of a connection.
-    unstall,
+    press,
     push_again,
     pool_review,  ///< Of a pool.
     holds,
