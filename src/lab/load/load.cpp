@@ -163,7 +163,8 @@ class LoadRun {
       if (!failure.empty() && failure_.empty())
         failure_ = fmt::format("{}: {} of {} failed with {}", name, done, count, failure);
     };
-    for (DeviceNumber next = 0; done < count;) {
+    DeviceNumber next = 0;
+    while (done < count) {
       while (next < count && next - done < window) job(next++, count_one);
       if (done < count) step(name, static_cast<double>(done) / static_cast<double>(count));
     }
