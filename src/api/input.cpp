@@ -30,9 +30,7 @@ std::optional<Problem> read_wait(Request& request, const Settings& settings) {
   if (!text || *text == "0") return std::nullopt;
   const auto wait = parse_duration(*text);
   if (!wait) return invalid("wait", wait.error());
-  if (*wait > settings.max_wait)
-    return invalid("wait", "is over api.max_wait, " + format_duration(settings.max_wait));
-  request.wait = *wait;
+  request.wait = std::min(*wait, settings.max_wait);
   return std::nullopt;
 }
 

@@ -26,6 +26,8 @@ Expected<Imsi, Problem> parse_imsi(std::string_view text, std::string_view field
   return *imsi;
 }
 
+Problem bad_cursor() { return invalid("cursor", "is not the `next` of a page"); }
+
 Page::Page(const Request& request) : cursor_(request.query("cursor").value_or("")) {
   if (const auto limit = parse_integer(request.query("limit").value_or(""))) {
     limit_ = static_cast<std::size_t>(*limit);

@@ -41,6 +41,8 @@ struct Request {
 
 Expected<Imsi, Problem> parse_imsi(std::string_view text, std::string_view field = "imsi");
 
+Problem bad_cursor();
+
 /// One page of a list, as `?limit=` and `?cursor=` ask. Walk the list from after cursor(), and offer each
 /// key:
 ///

@@ -44,6 +44,18 @@ Schema Schema::with(std::vector<Member> more) const {
   return changed;
 }
 
+Schema Schema::ignoring_rest_of(const Schema& shown) const {
+  Schema changed = named("");
+  for (const Member& member : shown.members) {
+    if (std::ranges::count(members, member.name, &Member::name) > 0) continue;
+    changed.members.push_back({.name = member.name,
+                               .schema = schema::any().described("Read-only, and ignored"),
+                               .required = false,
+                               .read_only = true});
+  }
+  return changed;
+}
+
 namespace schema {
 
 Schema any() { return {.type = Schema::Type::any}; }
@@ -145,7 +157,9 @@ Fault conform_map(json::value& value, const Schema& schema, const std::string& f
 Problem unknown_member(const Schema& schema, const std::string& field) {
   std::vector<std::string_view> known;
   known.reserve(schema.members.size());
-  for (const Member& member : schema.members) known.emplace_back(member.name);
+  for (const Member& member : schema.members) {
+    if (!member.read_only) known.emplace_back(member.name);
+  }
   if (known.empty()) return invalid(field, "is unknown; this object has no members");
   return invalid(field, fmt::format("is unknown; the members are {}", fmt::join(known, ", ")));
 }
@@ -161,7 +175,7 @@ Fault conform_object(json::value& value, const Schema& schema, const std::string
   }
   for (const Member& member : schema.members) {
     json::value* given = object->if_contains(member.name);
-    if (!member.required && (!given || given->is_null())) {
+    if (member.read_only || (!member.required && (!given || given->is_null()))) {
       object->erase(member.name);
       continue;
     }

@@ -36,12 +36,15 @@ struct Schema {
   [[nodiscard]] Schema between(std::int64_t low, std::int64_t high) const;
   /// This object with further members, and without its name.
   [[nodiscard]] Schema with(std::vector<Member> more) const;
+  /// This body, which also passes over the other members of `shown`, so that what a GET gave can be PUT back.
+  [[nodiscard]] Schema ignoring_rest_of(const Schema& shown) const;
 };
 
 struct Member {
   std::string name;
   Schema schema;
   bool required = true;
+  bool read_only = false;  ///< A request may have it, and it is removed before the handler runs.
 };
 
 namespace schema {

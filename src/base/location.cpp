@@ -17,7 +17,7 @@ Expected<Area> Area::parse(std::string_view text) {
   if (text.find('-') != 3 || (second_dash != 6 && second_dash != 7) || !read(text.substr(0, 3), area.mcc) ||
       !read(text.substr(4, second_dash - 4), area.mnc) || !read(text.substr(second_dash + 1), area.code) ||
       area.code >= cell_identities) {
-    return fail("not an area such as 001-01-42 (MCC, MNC, and the TAC or cell identity in decimal)");
+    return fail("not an area such as 001-01-42 (MCC-MNC-CODE, with the TAC or cell identity in decimal)");
   }
   area.mnc_digits = static_cast<std::uint8_t>(second_dash - 4);
   return area;

@@ -1,11 +1,36 @@
 #include "cli/commands.hpp"
 
+#include <algorithm>
 #include <exception>
+#include <optional>
+#include <span>
+#include <vector>
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
 
+#include "base/text.hpp"
+
 namespace bluelight::cli {
+namespace {
+
+/// The fault of the first word that stands where a command must, and is none.
+std::optional<std::string> unknown_command(const CLI::App& app, std::span<const char* const> words) {
+  const CLI::App* command = &app;
+  for (const std::string_view word : words) {
+    if (command->get_require_subcommand_min() == 0 || word.starts_with('-')) break;
+    const auto choices = command->get_subcommands([](const CLI::App* /*choice*/) { return true; });
+    std::vector<std::string_view> known;
+    known.reserve(choices.size());
+    for (const CLI::App* choice : choices) known.emplace_back(choice->get_name());
+    const auto found = std::ranges::find(known, word);
+    if (found == known.end()) return unknown_name("command", word, known);
+    command = choices[static_cast<std::size_t>(found - known.begin())];
+  }
+  return std::nullopt;
+}
+
+}  // namespace
 
 void on_run(CLI::App& command, std::function<int()> action) {
   command.callback([action = std::move(action)] {
@@ -41,6 +66,10 @@ int run(int argc, const char* const* argv) {
   add_simulate(app);
   add_backup(app);
 
+  if (const auto fault = unknown_command(app, {argv + std::min(argc, 1), argv + argc})) {
+    fmt::print(stderr, "bluelight: {}\n", *fault);
+    return exit_usage;
+  }
   try {
     app.parse(argc, argv);
   } catch (const CLI::RuntimeError& failure) {

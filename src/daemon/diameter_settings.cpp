@@ -62,6 +62,9 @@ diameter::PeerSettings read_peer(const yaml::Node& node, bool has_tls) {
     if (peer.role != diameter::Role::agent) origin.fail("only an agent has origins");
     peer.origins.push_back(read_origin(origin));
   }
+  if (peer.role == diameter::Role::agent && peer.origins.empty()) {
+    node.fail("an agent needs origins: the hosts whose requests it may relay");
+  }
   if (!has_tls &&
       (peer.require_tls || (peer.connect && peer.connect->transport == diameter::Transport::tls))) {
     node.fail("TLS needs diameter.tls, with a certificate, a key and a ca");

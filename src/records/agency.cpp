@@ -9,7 +9,10 @@ namespace {
 
 std::vector<Area> read_areas(const Field& field) {
   std::vector<Area> areas;
-  for (const Field& area : field.items()) areas.push_back(area.parsed(Area::parse));
+  for (const Field& area : field.items()) {
+    if (!area.is_text()) area.refuse("must be text of the form MCC-MNC-CODE, such as 001-01-42");
+    areas.push_back(area.parsed(Area::parse));
+  }
   std::ranges::sort(areas);
   return areas;
 }

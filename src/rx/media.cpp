@@ -23,6 +23,14 @@ bool is_signalling(const Group& component) {
   return component.find(avp::media_component_number) == 0U && !component.has(avp::media_type);
 }
 
+/// What a new medium is until a Media-Type says otherwise. Push-to-talk that asks for a rate is speech.
+MediaType presumed_type(const Group& component, std::string_view application) {
+  const bool has_rate =
+      component.has(avp::max_requested_bandwidth_ul) || component.has(avp::max_requested_bandwidth_dl) ||
+      component.has(avp::min_requested_bandwidth_ul) || component.has(avp::min_requested_bandwidth_dl);
+  return has_rate && application == "mcptt" ? MediaType::audio : MediaType::data;
+}
+
 MediaType type_of(const Group& component, MediaType before) {
   if (is_signalling(component)) return MediaType::signalling;
   const auto type = component.find(avp::media_type);
@@ -67,8 +75,8 @@ bool number_comes_earlier(const Group& aar, std::uint32_t number, std::size_t in
   return false;
 }
 
-diameter::Decoded<void> merge_components(std::vector<Medium>& media, const Group& aar,
-                                         const MediaContext& context) {
+diameter::Decoded<void> merge_components(std::vector<Medium>& media, std::string_view application,
+                                         const Group& aar, const MediaContext& context) {
   // Removals come first, so that their places are free for the media that the same AAR adds.
   for (const Group component : aar.all(avp::media_component_description)) {
     if (media.empty()) break;
@@ -90,7 +98,7 @@ diameter::Decoded<void> merge_components(std::vector<Medium>& media, const Group
     auto medium = std::ranges::lower_bound(media, number, {}, &Medium::number);
     if (medium == media.end() || medium->number != number) {
       if (media.size() >= context.limits.max_media) return fail(too_many_media(aar, context.limits, index));
-      medium = media.insert(medium, Medium{.number = number});
+      medium = media.insert(medium, Medium{.number = number, .type = presumed_type(component, application)});
     }
     if (auto merged = merge_component(*medium, component, context); !merged) return merged;
   }
@@ -100,7 +108,7 @@ diameter::Decoded<void> merge_components(std::vector<Medium>& media, const Group
 diameter::Decoded<void> merge_dialogue(Service& service, const Group& aar, const MediaContext& context) {
   // The dialogue's own flows replace the others' in a copy, so that it inherits what it leaves out.
   std::vector<Medium> dialogue = service.media;
-  if (auto merged = merge_components(dialogue, aar, context); !merged) return merged;
+  if (auto merged = merge_components(dialogue, service.application, aar, context); !merged) return merged;
   add_dialogue(service.media, dialogue);
   std::ranges::sort(service.media, {}, &Medium::number);
   service.forked = true;
@@ -124,7 +132,7 @@ diameter::Decoded<void> merge_media(Service& service, const Group& aar, const Me
     service.media.clear();
     service.forked = false;
   }
-  return merge_components(service.media, aar, context);
+  return merge_components(service.media, service.application, aar, context);
 }
 
 }  // namespace bluelight::rx

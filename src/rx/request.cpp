@@ -16,8 +16,9 @@ diameter::Decoded<void> merge_service(AuthoriseCall& command, const peers::Incom
                                       const MediaContext& context) {
   const diameter::Message& message = aar.message;
   Service& service = command.service;
-  if (auto merged = merge_media(service, message, context); !merged) return merged;
+  // The claims go first, since they say what a medium without a Media-Type is.
   if (auto merged = merge_claims(service, message, aar.peer.mission_critical); !merged) return merged;
+  if (auto merged = merge_media(service, message, context); !merged) return merged;
 
   if (const auto id = message.find(avp::af_charging_identifier)) service.charging_id = *id;
   service.preliminary =

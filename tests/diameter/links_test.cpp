@@ -90,6 +90,18 @@ TEST_F(Links, ASecondLinkIsRefusedAndTheFirstLivesOn) {
   EXPECT_EQ(first.receive().command(), Command::device_watchdog);
 }
 
+TEST_F(Links, ARestartedPeerTakesThePlaceOfItsOldLink) {
+  FarEnd before = greet("gw.test", 4);
+  EXPECT_EQ(connect().ask(cer("gw.test", 4)).result().code, 5012);
+  EXPECT_EQ(connect().ask(cer("gw.test")).result().code, 5012);
+
+  FarEnd after = greet("gw.test", 5);
+  EXPECT_TRUE(before.is_hung_up());
+  EXPECT_EQ(after.ask(dwr("gw.test")).result().code, 2001);
+  EXPECT_THAT(events, ElementsAre("gw.test identified", "gw.test up", "gw.test down", "gw.test restarted",
+                                  "gw.test up"));
+}
+
 TEST_F(Links, TheWatchdogSuspectsAndThenDropsASilentPeer) {
   FarEnd gateway = greet("gw.test");
   clock.advance(33s);

@@ -29,6 +29,8 @@ def test_bad_input_names_its_field_and_changes_nothing(scene):
     for path, body, field in [
         ("agencies/fire", {"name": "F", "emergency_applications": ["mcppt"]}, "emergency_applications"),
         ("agencies/fire", {"name": "F", "jurisdiction": {"cells": ["7"]}}, "jurisdiction.cells[0]"),
+        ("agencies/fire", {"name": "F", "emergency_applications": []}, "emergency_applications"),
+        ("users/ann", {"agency": "fire", "type": "primary", "on_dutty": True}, "on_dutty"),
         ("agencies/a%2Fb", {"name": "F"}, "id"),
         ("users/ann", {"agency": "navy", "type": "primary"}, "agency"),
         ("users/ann", {"agency": "fire", "type": "primary", "template": "none"}, "template"),

@@ -12,6 +12,8 @@ CLAIMS = [
     (icsi("mcptt"), audio(), 65, 6),
     (MCPTT, Medium(APPLICATION, 2000), 69, 6),
     (MCPTT, signalling(), 69, 6),
+    (MCPTT, Medium(None, 32_000), 65, 6),
+    (MCPTT, Medium(None, 2000, usage=2), 69, 6),
     ({**MCPTT, "Reservation-Priority": 7}, audio(), 65, 6),
     ({**MCPTT, "Reservation-Priority": 8}, audio(), 65, 5),
     ({"MCVideo-Identifier": "mcvideo"}, video(), 67, 8),

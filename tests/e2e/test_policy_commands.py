@@ -138,3 +138,28 @@ def test_first_come_first_served_fills_the_network_and_puts_nobody_out(start_lab
         lab.af.call(device, audio(), video())
     lab.af.call(lab.gateway.attach(), avps=SOS, expect=4261)
     assert [len(device.rules) for device in early] == [2] * 4
+
+
+@pytest.mark.parametrize("words, nearest", [("serv", "serve"), ("plan capcity", "capacity"),
+                                            ("token craete", "create")])
+def test_a_misspelt_command_is_named_with_the_nearest(words, nearest):
+    done = bluelight(*words.split())
+    assert done.returncode == 2
+    assert f"unknown command '{words.split()[-1]}'; did you mean '{nearest}'?" in done.stderr
+
+
+@pytest.mark.parametrize("text, advice", [
+    ("extends: es-reference\ncapacity: {mix: {gold: 50%, silver: 50%}}", "inherited, so give bronze too"),
+    ("extends: es-reference\npools: [{name: a, tracking_areas: [1], calls: 5}]", "MCC-MNC-CODE"),
+    ("diameter: {identity: a, realm: b, peers: [{identity: c, role: agent}]}", "an agent needs origins"),
+])
+def test_check_says_how_to_mend_a_slip(tmp_path, text, advice):
+    (tmp_path / "file.yaml").write_text(text)
+    done = bluelight("check", tmp_path / "file.yaml")
+    assert done.returncode == 1 and advice in done.stderr
+
+
+def test_a_category_can_be_left_out_of_the_mix_with_a_share_of_nothing(tmp_path):
+    policy = tmp_path / "policy.yaml"
+    policy.write_text("extends: es-reference\ncapacity: {mix: {gold: 50%, silver: 50%, bronze: 0%}}")
+    assert bluelight("check", policy).returncode == 0

@@ -6,7 +6,7 @@ namespace {
 
 Answer list_agencies(const Request& request) {
   const Directory& directory = request.directory();
-  Page page(request);
+  Page page = page_by_id(request);
   if (const auto own = listed_agency(request)) {
     const Agency* agency = directory.find<Agency>(*own);
     if (agency != nullptr && page.cursor() < *own && matches_search(request, {agency->id, agency->name})) {
@@ -29,6 +29,11 @@ Answer get_agency(const Request& request) {
 Answer put_agency(const Request& request) {
   require_agency(request, request.path("id"), RecordKind::agency);
   Agency agency = read_or_refuse(body_with(request, {{"id", request.path("id")}}), records::read_agency);
+  if (agency.emergency_applications && agency.emergency_applications->empty()) {
+    return invalid(
+        "emergency_applications",
+        "is empty, so a Responder Emergency would raise nothing; leave it out to cover all applications");
+  }
   for (const std::string& id : agency.emergency_applications.value_or(std::vector<std::string>{})) {
     require_application(request, id, agency.id, "emergency_applications");
   }

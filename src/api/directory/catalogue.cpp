@@ -41,7 +41,7 @@ const Named* next_entry(const Request& request, std::string_view id) {
 template <class Named>
 Answer list_entries(const Request& request) {
   const std::optional<std::string> agency = listed_agency(request);
-  Page page(request);
+  Page page = page_by_id(request);
   for (const Named* entry = next_entry<Named>(request, page.cursor());
        entry != nullptr && page.reach(entry->id); entry = next_entry<Named>(request, entry->id)) {
     if ((!agency || is_for(*agency, *entry)) && matches_search(request, {entry->id, entry->name})) {

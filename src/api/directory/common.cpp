@@ -59,6 +59,19 @@ Time source_time(const Request& request) {
   return *time;
 }
 
+bool is_in_order(const Request& request, Time& held) {
+  const Time stamp = std::min(source_time(request), request.now);
+  if (stamp != Time{} && stamp < held) return false;
+  held = std::max(held, stamp);
+  return true;
+}
+
+Page page_by_id(const Request& request) {
+  Page page(request);
+  if (!page.cursor().empty() && records::fault_in_id(page.cursor())) refuse(bad_cursor());
+  return page;
+}
+
 bool matches_search(const Request& request, std::initializer_list<std::string_view> texts) {
   const std::string wanted = lower_case(request.query("q").value_or(""));
   return wanted.empty() || std::ranges::any_of(texts, [&](std::string_view text) {
@@ -68,6 +81,13 @@ bool matches_search(const Request& request, std::initializer_list<std::string_vi
 
 void require_agency(const Request& request, std::string_view agency, RecordKind kind) {
   if (request.caller.covers_agency(agency)) return;
+  if (agency.empty() && kind != RecordKind::agency) {
+    refuse(forbidden(fmt::format("this {} has no agency, so it is the network's: {}", name_of(kind),
+                                 kind == RecordKind::incident
+                                     ? "any agency may see it and assign its own users, but only a token of "
+                                       "the whole network may update or close it"
+                                     : "only a token of the whole network may manage it")));
+  }
   refuse(forbidden(fmt::format("this {} is outside the token's agency", name_of(kind))));
 }
 

@@ -49,6 +49,11 @@ auto read_or_refuse(const json::value& document, Reader reader) {
 Imsi path_imsi(const Request& request);
 /// `updated_at`, from the body or the query; zero without one.
 Time source_time(const Request& request);
+/// Takes the request's time into `held`, unless a later one is there. A clock that runs ahead is cut back to
+/// ours, or it would shut out every update until its time came.
+bool is_in_order(const Request& request, Time& held);
+/// A page of a list whose keys are ids. Any id will do as the cursor, since its record may have been deleted.
+Page page_by_id(const Request& request);
 /// Whether `?q=` is absent, or part of one of the texts, in any case.
 bool matches_search(const Request& request, std::initializer_list<std::string_view> texts);
 

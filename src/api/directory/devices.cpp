@@ -31,31 +31,31 @@ Imsi next_with_prefix(const Directory& directory, Imsi after, std::string_view a
   return {};
 }
 
+Imsi imsi_cursor(const Page& page) {
+  if (page.cursor().empty()) return {};
+  const Expected<Imsi> imsi = Imsi::parse(page.cursor());
+  if (!imsi) refuse(bad_cursor());
+  return *imsi;
+}
+
 Answer list_devices(const Request& request) {
   const Directory& directory = request.directory();
   const std::string agency = listed_agency(request).value_or("");
   const std::string_view prefix = request.query("q").value_or("");
   Page page(request);
-  const auto cursor = page.cursor().empty() ? Imsi{} : parse_imsi(page.cursor(), "cursor");
-  if (!cursor) return cursor.error();
-  for (Imsi imsi = next_with_prefix(directory, *cursor, agency, prefix);
+  for (Imsi imsi = next_with_prefix(directory, imsi_cursor(page), agency, prefix);
        !imsi.empty() && page.reach(imsi.text()); imsi = next_with_prefix(directory, imsi, agency, prefix)) {
     page.add(show_device(directory, *directory.device(imsi)));
   }
   return page.finish();
 }
 
-Device existing_device(const Request& request) {
+Device own_device(const Request& request) {
   const Imsi imsi = path_imsi(request);
   std::optional<Device> device = request.directory().device(imsi);
   if (!device) refuse(not_found("device", imsi.text()));
+  require_agency(request, device->agency, RecordKind::device);
   return std::move(*device);
-}
-
-Device own_device(const Request& request) {
-  Device device = existing_device(request);
-  require_agency(request, device.agency, RecordKind::device);
-  return device;
 }
 
 Answer get_device(const Request& request) { return show_device(request.directory(), own_device(request)); }
@@ -91,7 +91,7 @@ Answer delete_device(const Request& request) {
 Answer list_sign_ins(const Request& request) {
   const User& user = own_user(request);
   Page page(request);
-  const Imsi cursor = Imsi::parse(page.cursor()).value_or(Imsi{});
+  const Imsi cursor = imsi_cursor(page);
   for (const Imsi imsi : request.directory().devices_of(user.id)) {
     if (imsi > cursor && page.reach(imsi.text())) {
       page.add(records::to_json(*request.directory().find_sign_in(user.id, imsi)));
@@ -116,12 +116,27 @@ bool may_take(const Request& request, const Device& device) {
                              [&](const User* user) { return is_open(user->agency); });
 }
 
+/// Only those who may create a device get one by signing a user in on it.
+Device blank_device(const Request& request) {
+  const Imsi imsi = path_imsi(request);
+  if (!roles::administrators.has(request.caller.role)) {
+    Problem problem = not_found("device", imsi.text());
+    problem.detail += "; an administrator must create it first, with PUT /v1/devices/" + imsi.text();
+    refuse(std::move(problem));
+  }
+  return {.imsi = imsi, .agency = request.caller.agency};
+}
+
 Answer sign_user_in(const Request& request) {
   const User& user = own_user(request);
-  const Device device = existing_device(request);
+  const std::optional<Device> held = request.directory().device(path_imsi(request));
+  const Device device = held ? *held : blank_device(request);
   if (!may_take(request, device)) return forbidden("this device is another agency's");
   const json::object body = body_with(request, {{"user", user.id}, {"imsi", device.imsi.text()}});
-  return write_record({.agency = user.agency, .user = user.id}, read_or_refuse(body, records::read_sign_in));
+  Write write =
+      write_record({.agency = user.agency, .user = user.id}, read_or_refuse(body, records::read_sign_in));
+  if (!held) write.transaction.insert(write.transaction.begin(), DirectoryChange{device});
+  return write;
 }
 
 Answer sign_user_out(const Request& request) {
@@ -145,7 +160,7 @@ void add_sign_in_routes(Routes& routes) {
                     .path = path,
                     .summary = "Sign a user in, on a whole device or on their part of a shared modem",
                     .roles = controllers_and_self,
-                    .request = shape::sign_in_body(),
+                    .request = shape::sign_in_body().ignoring_rest_of(shape::sign_in()),
                     .response = schema::written(shape::sign_in()),
                     .urgency = Urgency::responder,
                     .handler = sign_user_in});
@@ -178,7 +193,7 @@ void add_device_routes(Routes& routes) {
                     .path = path,
                     .summary = "Create or replace a device",
                     .roles = roles::administrators,
-                    .request = shape::device_body(),
+                    .request = shape::device_body().ignoring_rest_of(shape::device()),
                     .response = schema::written(shape::device()),
                     .handler = put_device});
   routes.push_back({.method = Method::del,

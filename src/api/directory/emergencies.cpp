@@ -99,6 +99,16 @@ Write write_emergency(const Request& request, User user, const EmergencyKind& ki
   return write;
 }
 
+/// Moves the user to the request's `lat` and `lon`. Gives the fault of a position that cannot be used, over
+/// which no emergency is refused.
+std::optional<std::string> take_position(const Request& request, User& user) {
+  if (!request.body().contains("lat") && !request.body().contains("lon")) return std::nullopt;
+  const auto position = records::read(request.document, records::read_position);
+  if (!position) return position.error().text();
+  if (is_in_order(request, user.as_of.position)) user.position = *position;
+  return std::nullopt;
+}
+
 Answer raise_emergency(const Request& request, const EmergencyKind& kind) {
   User user = existing<User>(request);
   require_party(request, user, kind, true);
@@ -118,7 +128,17 @@ Answer raise_emergency(const Request& request, const EmergencyKind& kind) {
     raised =
         Raised{request.now, printable(request.caller.name), control_of(request, user, kind).remind_every};
   raised->applications = applications;
-  return write_emergency(request, std::move(user), kind, late);
+  const std::optional<std::string> fault = take_position(request, user);
+  Write write = write_emergency(request, std::move(user), kind, late);
+  if (fault) {
+    write.show = [show = write.show,
+                  warning = "the location was left as it was: " + *fault](const Directory& directory) {
+      json::object shown = show(directory);
+      shown["warning"] = warning;
+      return shown;
+    };
+  }
+  return write;
 }
 
 Answer clear_emergency(const Request& request, const EmergencyKind& kind) {
@@ -142,7 +162,7 @@ Answer list_emergencies(const Request& request) {
   const std::optional<std::string> agency = listed_agency(request);
   const auto hosts = [&](const Incident& incident) { return incident.agency == agency; };
   const Ids& users = directory.users_in_danger();
-  Page page(request);
+  Page page = page_by_id(request);
   for (auto id = users.upper_bound(page.cursor()); id != users.end() && page.reach(*id); ++id) {
     const User& user = *directory.find_user(*id);
     if (agency && user.agency != agency && !is_in_real_incident(directory, user, hosts)) continue;
@@ -172,14 +192,17 @@ void add_routes_of(Routes& routes, const EmergencyKind& kind, const Schema& body
                     .roles = roles::all,
                     .response = state,
                     .handler = [&kind](const Request& request) { return get_emergency(request, kind); }});
-  routes.push_back({.method = Method::put,
-                    .path = path,
-                    .summary = fmt::format("Raise {}", kind.title),
-                    .roles = controllers_and_self,
-                    .request = body,
-                    .response = shape::updated(state),
-                    .urgency = Urgency::emergency,
-                    .handler = [&kind](const Request& request) { return raise_emergency(request, kind); }});
+  routes.push_back(
+      {.method = Method::put,
+       .path = path,
+       .summary = fmt::format("Raise {}", kind.title),
+       .roles = controllers_and_self,
+       .request = body.with({optional("reason", text().described("It goes into the history")),
+                             optional("lat", number().described("With `lon`, it sets the user's location")),
+                             optional("lon", number())}),
+       .response = shape::updated(state.with({optional("warning", text())})),
+       .urgency = Urgency::emergency,
+       .handler = [&kind](const Request& request) { return raise_emergency(request, kind); }});
   routes.push_back({.method = Method::del,
                     .path = path,
                     .summary = fmt::format("Clear {}", kind.title),

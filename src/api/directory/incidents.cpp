@@ -44,7 +44,7 @@ Answer list_incidents(const Request& request) {
     const auto next = directory.open_incidents().upper_bound(id);
     return next == directory.open_incidents().end() ? nullptr : directory.find<Incident>(*next);
   };
-  Page page(request);
+  Page page = page_by_id(request);
   for (const Incident* incident = after(page.cursor()); incident != nullptr && page.reach(incident->id);
        incident = after(incident->id)) {
     if (is_listed(listed, *incident) && (!agency || takes_part(*agency, *incident)) &&
@@ -155,7 +155,7 @@ Answer list_assignments(const Request& request) {
   const Directory& directory = request.directory();
   const Incident& incident = visible_incident(request);
   const Ids& users = directory.users_at(incident.id);
-  Page page(request);
+  Page page = page_by_id(request);
   for (auto user = users.upper_bound(page.cursor()); user != users.end() && page.reach(*user); ++user) {
     const Assignment& assignment = *directory.find_assignment(incident.id, *user);
     if (!assignment.released && may_see_assignment(request, incident, *directory.find_user(*user))) {
@@ -218,15 +218,14 @@ void add_assignment_routes(Routes& routes) {
                     .roles = observers,
                     .response = shape::assignment(),
                     .handler = get_assignment});
-  routes.push_back(
-      {.method = Method::put,
-       .path = path,
-       .summary = "Assign a user to an incident",
-       .roles = controllers,
-       .request = schema::object({{"role", schema::choice<IncidentRole>()}, shape::updated_at()}),
-       .response = shape::updated(shape::assignment()),
-       .urgency = Urgency::responder,
-       .handler = change_assignment});
+  routes.push_back({.method = Method::put,
+                    .path = path,
+                    .summary = "Assign a user to an incident",
+                    .roles = controllers,
+                    .request = shape::assignment_body(),
+                    .response = shape::updated(shape::assignment()),
+                    .urgency = Urgency::responder,
+                    .handler = change_assignment});
   routes.push_back({.method = Method::del,
                     .path = path,
                     .summary = "Release a user from an incident",
@@ -278,7 +277,7 @@ void add_incident_routes(Routes& routes) {
                     .path = path,
                     .summary = "Open or update an incident, with all its assignments if they are given",
                     .roles = controllers,
-                    .request = shape::incident_body(),
+                    .request = shape::incident_body().ignoring_rest_of(shape::incident()),
                     .response = shape::updated(shape::incident()),
                     .urgency = Urgency::responder,
                     .handler = put_incident});

@@ -11,15 +11,6 @@ namespace {
 
 constexpr Duration longest_uplift = std::chrono::days{31};
 
-/// Takes the request's time into `held`, unless a later one is there. A clock that runs ahead is cut back to
-/// ours, or it would shut out every update until its time came.
-bool is_in_order(const Request& request, Time& held) {
-  const Time stamp = std::min(source_time(request), request.now);
-  if (stamp != Time{} && stamp < held) return false;
-  held = std::max(held, stamp);
-  return true;
-}
-
 Answer get_duty(const Request& request) { return json::object{{"on_duty", own_user(request).on_duty}}; }
 
 Answer put_duty(const Request& request) {

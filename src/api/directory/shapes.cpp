@@ -184,6 +184,11 @@ Schema incident() {
       .named("Incident");
 }
 
+Schema assignment_body() {
+  return object({{"role", choice<IncidentRole>()}, updated_at()})
+      .ignoring_rest_of(object({{"incident", text()}, {"user", text()}, {"source", text()}}));
+}
+
 Schema assignment() {
   return object({{"incident", text()},
                  {"user", text()},
@@ -212,9 +217,7 @@ Schema application_body() {
 }
 
 Schema group_body() {
-  return object({repeated_id(),
-                 optional("name", text()),
-                 owner(),
+  return object({repeated_id(), optional("name", text()), owner(),
                  optional("application", text().described("By default `mcptt`")),
                  optional("type", choice<UserType>().described("In place of each member's own")),
                  optional("priority", choice<Influence>()),

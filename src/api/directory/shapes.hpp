@@ -18,6 +18,7 @@ Schema sign_in_body();
 Schema sign_in();
 Schema incident_body();
 Schema incident();
+Schema assignment_body();
 Schema assignment();
 Schema application_body();
 Schema group_body();

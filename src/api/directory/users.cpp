@@ -7,7 +7,7 @@ namespace {
 Answer list_users(const Request& request) {
   const Directory& directory = request.directory();
   const std::optional<std::string> agency = listed_agency(request);
-  Page page(request);
+  Page page = page_by_id(request);
   for (const User* user = directory.after<User>(page.cursor(), agency);
        user != nullptr && page.reach(user->id); user = directory.after<User>(user->id, agency)) {
     if (matches_search(request, {user->id, user->name, user->unit})) page.add(show_user(directory, *user));
@@ -59,7 +59,7 @@ void add_user_routes(Routes& routes) {
                     .path = path,
                     .summary = "Create or replace a user, whose live state stays",
                     .roles = roles::administrators,
-                    .request = shape::user_body(),
+                    .request = shape::user_body().ignoring_rest_of(shape::user()),
                     .response = schema::written(shape::user()),
                     .handler = put_user});
   routes.push_back({.method = Method::del,

@@ -139,7 +139,7 @@ Answer incident_timeline(const Request& request, Storage& storage) {
   TimelinePlace place{};
   if (const auto cursor = request.query("cursor"); cursor && !cursor->empty()) {
     const auto ids = split(*cursor, '-');
-    if (ids.size() != place.size()) return invalid("cursor", "is not the `next` of a page");
+    if (ids.size() != place.size()) return bad_cursor();
     std::ranges::transform(ids, place.begin(), read_id);
   }
 

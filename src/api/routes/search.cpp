@@ -104,7 +104,7 @@ std::uint64_t read_id(std::string_view text) {
 
 Expected<std::uint64_t, Problem> read_cursor(const Request& request) {
   const std::string_view cursor = request.query("cursor").value_or("");
-  if (!cursor.empty() && read_id(cursor) == 0) return fail(invalid("cursor", "is not the `next` of a page"));
+  if (!cursor.empty() && read_id(cursor) == 0) return fail(bad_cursor());
   return read_id(cursor);
 }
 

@@ -82,10 +82,20 @@ void Peer::offer(const std::shared_ptr<Link>& link, const Message& cer) {
     note_failure(acceptable.error().message);
     return refuse_cer(context_, *link, cer, acceptable.error());
   }
+  if (shows_restart(cer)) {
+    status_.last_error = "it has restarted, and called anew";
+    perform(machine_.on_link_ended(context_.clock.now()));
+  }
   link->observe(*this);
   offered_ = {link, cer};
   perform(machine_.on_cer(context_.clock.now(),
                           lower_case(context_.settings.identity) > lower_case(settings_.identity)));
+}
+
+/// RFC 6733 §8.16: the link in use then belongs to a process that is gone, however open it looks.
+bool Peer::shows_restart(const Message& cer) const {
+  const std::uint32_t state_id = cer.find(avp::origin_state_id).value_or(0);
+  return is_up() && state_id != 0 && link_state_id_ != 0 && state_id != link_state_id_;
 }
 
 void Peer::on_connected(Link& /*link*/) { perform(machine_.on_dialled()); }
@@ -219,6 +229,7 @@ void Peer::perform(PeerMachine::Action action) {
 
 void Peer::use(Greeted greeted) {
   link_ = std::move(greeted.link);
+  link_state_id_ = greeted.greeting->find(avp::origin_state_id).value_or(0);
   host_ = greeted.greeting->find(avp::origin_host).value_or(settings_.identity);
   status_.product = greeted.greeting->find(avp::product_name).value_or("");
   spdlog::info("diameter.peer-up {} ({}) at {}, product {}", settings_.identity, name_of(settings_.role),

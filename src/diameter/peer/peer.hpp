@@ -58,6 +58,7 @@ class Peer final : public LinkObserver {
     std::optional<Message> greeting;
   };
 
+  [[nodiscard]] bool shows_restart(const Message& cer) const;
   void show_state();
   void perform(const PeerMachine::Actions& actions);
   void perform(PeerMachine::Action action);
@@ -74,6 +75,7 @@ class Peer final : public LinkObserver {
   PeerMachine machine_;
   std::string host_;
   std::shared_ptr<Link> link_;
+  std::uint32_t link_state_id_ = 0;  ///< The Origin-State-Id with which `link_` was opened; 0 if none.
   Greeted dialled_;
   Greeted offered_;
   DisconnectCause leaving_because_ = DisconnectCause::rebooting;

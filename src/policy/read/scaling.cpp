@@ -22,6 +22,23 @@ struct Band {
   FirstStages bar;
 };
 
+/// Maps merge, so a mix that adds up as it is written may not once the extended policy's entries join it.
+std::string inherited_remark(const Draft& draft, const Node& mix) {
+  const auto depth = [&](const yaml::Entry& entry) {
+    return std::ranges::find(draft.layers, entry.value.file(), &Node::file);
+  };
+  const std::vector<yaml::Entry> entries = mix.entries();
+  auto nearest = draft.layers.end();
+  for (const yaml::Entry& entry : entries) nearest = std::min(nearest, depth(entry));
+  std::vector<std::string> inherited;
+  for (const yaml::Entry& entry : entries) {
+    if (depth(entry) != nearest) inherited.push_back(entry.key.text());
+  }
+  if (inherited.empty()) return {};
+  return fmt::format("; what is left out is inherited, so give {} too, as 0% if there are none",
+                     fmt::join(inherited, " and "));
+}
+
 std::vector<std::optional<Share>> read_mix(const Draft& draft, const Node& node) {
   std::vector<std::optional<Share>> mix(draft.policy.plan.categories.size());
   Share total;
@@ -33,7 +50,8 @@ std::vector<std::optional<Share>> read_mix(const Draft& draft, const Node& node)
     written += fmt::format("{}{} {}", written.empty() ? "" : ", ", entry.key.text(), format_share(share));
   }
   if (total.parts != Share::whole) {
-    node.fail(fmt::format("the shares add up to {}, not 100% ({})", format_share(total), written));
+    node.fail(fmt::format("the shares add up to {}, not 100% ({}){}", format_share(total), written,
+                          inherited_remark(draft, node)));
   }
   return mix;
 }
