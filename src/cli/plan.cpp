@@ -16,8 +16,9 @@ namespace {
 /// An option whose text goes through `parse`, once for each time that it is given.
 template <class Parser, class Receiver>
 CLI::Option& add_parsed_option(CLI::App& command, const std::string& name, const std::string& help,
-                               Parser parse, Receiver receive) {
-  const auto read = [=](const std::vector<std::string>& texts) {
+                               const Parser& parse, const Receiver& receive) {
+  const auto read = [name, parse = std::decay_t<const Parser&>(parse),
+                     receive](const std::vector<std::string>& texts) {
     for (const std::string& text : texts) {
       const auto value = parse(text);
       if (!value) throw CLI::ValidationError(name, value.error());

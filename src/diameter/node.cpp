@@ -137,8 +137,8 @@ class RunningNode final : public Node, private PeerEvents {
     lobby_.tick();
     // By index, since a handler may reload the settings and so add peers.
     const auto& peers = routes_.all_peers();
-    for (std::size_t index = 0; index < peers.size(); ++index)
-      peers[index]->tick();  // NOLINT(*-loop-convert)
+    // NOLINTNEXTLINE(*-loop-convert)
+    for (std::size_t index = 0; index < peers.size(); ++index) peers[index]->tick();
     client_.tick();
     server_->tick();
     if (on_stopped_ && std::ranges::all_of(peers, &Peer::is_closed)) {

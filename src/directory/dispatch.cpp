@@ -42,7 +42,7 @@ void replace_crew(const Directory& directory, const Incident& update, const std:
 
 }  // namespace
 
-Update update_incident(const Directory& directory, Incident incident,
+Update update_incident(const Directory& directory, const Incident& incident,
                        const std::optional<std::vector<Assignment>>& crew) {
   const Incident none;
   const Incident* found = directory.find<Incident>(incident.id);

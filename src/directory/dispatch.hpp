@@ -18,7 +18,7 @@ struct Update {
 
 /// Opens, changes or, if `incident.closed` is set, closes it. `crew` lists all who are now assigned; one from
 /// a document leaves alone those who were assigned by hand.
-Update update_incident(const Directory& directory, Incident incident,
+Update update_incident(const Directory& directory, const Incident& incident,
                        const std::optional<std::vector<Assignment>>& crew = std::nullopt);
 /// Makes, changes or, if `assignment.released` is set, ends it.
 Update update_assignment(const Directory& directory, Assignment assignment);

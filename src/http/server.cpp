@@ -15,7 +15,7 @@ using asio::ip::tcp;
 
 Expected<std::shared_ptr<asio::ssl::context>> load_tls(const ServerSettings& settings) {
   if (settings.certificate.empty() && settings.key.empty()) return nullptr;
-  const auto context = std::make_shared<asio::ssl::context>(asio::ssl::context::tls_server);
+  auto context = std::make_shared<asio::ssl::context>(asio::ssl::context::tls_server);
   SSL_CTX_set_min_proto_version(context->native_handle(), TLS1_2_VERSION);
   // Otherwise OpenSSL would ask the terminal for an encrypted key's password.
   SSL_CTX_set_default_passwd_cb(context->native_handle(), [](char*, int, int, void*) { return 0; });

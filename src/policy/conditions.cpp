@@ -24,11 +24,12 @@ std::vector<std::string> numbers_between(int first, int last) {
 }
 
 template <auto Member>
-AttributeField choice_field(std::string_view name, std::string_view meaning, std::vector<std::string> words) {
+AttributeField choice_field(std::string_view name, std::string_view meaning,
+                            const std::vector<std::string>& words) {
   using Value = std::remove_cvref_t<decltype(Attributes{}.*Member)>;
   return {.name = name,
           .meaning = meaning,
-          .words = std::move(words),
+          .words = words,
           .get = [](const Attributes& of) { return static_cast<std::size_t>(of.*Member); },
           .set = [](Attributes& of, std::size_t position) { of.*Member = static_cast<Value>(position); }};
 }

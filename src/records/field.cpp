@@ -46,7 +46,7 @@ std::string shortened(std::string_view text, std::size_t longest) {
 
 Expected<Time> parse_source_time(std::string_view text) {
   constexpr Time latest = std::chrono::sys_days{std::chrono::year{9000} / 1 / 1};
-  const Expected<Time> parsed = parse_time(text);
+  Expected<Time> parsed = parse_time(text);
   if (!parsed) return parsed;
   const Time time = std::chrono::floor<std::chrono::milliseconds>(*parsed);
   if (time <= Time{} || time >= latest) return fail("a time is after 1970 and before the year 9000");

@@ -65,7 +65,7 @@ Expected<Imsi> imsi_in_cell(std::string_view cell) {
   const bool lost_zeros =
       digits.front() != '0' &&
       (digits.size() < 14 || (digits.size() == 14 && (digits.front() == '1' || digits.front() == '8')));
-  if (!lost_zeros) return imsi;
+  if (!lost_zeros) return *imsi;
   return fail(
       mangled("IMSI", cell,
               fmt::format("has only {} digits: a spreadsheet has dropped its leading zeros", digits.size())));

@@ -11,7 +11,7 @@ using Message = std::function<Update(const Directory&)>;
 
 Time second(int count) { return ManualClock().now() + std::chrono::seconds{count}; }
 
-Message says(int at, int severity, std::optional<std::vector<std::string>> users = std::nullopt) {
+Message says(int at, int severity, const std::optional<std::vector<std::string>>& users = std::nullopt) {
   std::optional<std::vector<Assignment>> crew;
   if (users) crew.emplace();
   for (const std::string& user : users.value_or(std::vector<std::string>{})) crew->push_back({.user = user});

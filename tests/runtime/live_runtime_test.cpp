@@ -63,7 +63,7 @@ class LiveRuntimeTest : public testing::Test {
     return runtime->view().find_connection(session)->id;
   }
 
-  std::int64_t stored(const std::string& table) {
+  [[nodiscard]] std::int64_t stored(const std::string& table) const {
     return Database(settings.store.location, Database::Mode::read)
         .prepare("SELECT count(*) FROM " + table)
         .number();

@@ -95,12 +95,11 @@ Answer take_alert(const Request& request, const CapAlert& alert) {
                  .source = Source::cap};
   const bool is_receipt = alert.type == CapAlert::Type::ack || alert.type == CapAlert::Type::error;
   if (is_receipt || (alert.status != CapAlert::Status::actual && !fresh.exercise)) {
-    const json::object ignored{
-        {"outcome", name_of(Outcome::ignored)},
-        {"cause",
-         fmt::format("{} is no real alert", is_receipt ? name_of(alert.type) : name_of(alert.status))}};
+    json::object ignored{{"outcome", name_of(Outcome::ignored)},
+                         {"cause", fmt::format("{} is no real alert",
+                                               is_receipt ? name_of(alert.type) : name_of(alert.status))}};
     return Write{.subject = {.agency = fresh.agency, .details = ignored},
-                 .show = [ignored](const Directory& /*directory*/) { return ignored; }};
+                 .show = [ignored](const Directory& /*directory*/) { return json::object(ignored); }};
   }
   for (const records::CapReference& reference : alert.references)
     fresh.references.push_back(reference.text());

@@ -106,7 +106,10 @@ void SocketLink::read() {
     // The rest of what was read is lost, so the peer must send it again.
     return end(fmt::format("a fault of ours, which is worth reporting: {}", error.what()));
   }
-  if (phase_ != Phase::closed && settle(transfer, &SocketLink::read)) soon(&SocketLink::read);
+  if (phase_ == Phase::closed) return;
+  // A peer that has only stopped writing still gets the answers that are ready.
+  if (transfer.status == Transfer::Status::ended && outbox_.size() != 0) stream_->write(outbox_.front());
+  if (settle(transfer, &SocketLink::read)) soon(&SocketLink::read);
 }
 
 void SocketLink::deliver(std::string_view input) {
@@ -198,8 +201,7 @@ bool SocketLink::settle(const Transfer& transfer, Step retry) {
                        });
     return false;
   }
-  // A peer that has only stopped writing still gets the answers that are ready.
-  if (retry == &SocketLink::read && outbox_.size() != 0) stream_->write(outbox_.front());
+
   end(transfer.cause);
   return false;
 }

@@ -40,6 +40,10 @@ Standing standing_of(const World& world, const Caller& caller, const Application
   return standing;
 }
 
+Standing standing_of(const World& world, const Caller& caller, std::string_view built_in) {
+  return standing_of(world, caller, *find_application(world, built_in));
+}
+
 void raise_to(Arp& arp, Arp other) {
   if (other.level.outranks(arp.level)) arp = other;
 }
@@ -109,6 +113,21 @@ void apply_restraints(const Call& call, Standing& standing) {
   if (call.demoted) standing.arp = Arp{};
 }
 
+void rank_media(const World& world, const Call& call, const Caller& caller, const Application* named,
+                Ranking& ranking) {
+  const bool has_video = has_medium(call.service, MediaType::video);
+  if (named != nullptr && named->id != "voice" && named->id != "video") {
+    ranking.main = standing_of(world, caller, *named);
+  } else if (has_medium(call.service, MediaType::audio)) {
+    ranking.main = standing_of(world, caller, "voice");
+    if (has_video) ranking.video = standing_of(world, caller, "video");
+  } else {
+    ranking.main = standing_of(world, caller, has_video ? "video" : "data");
+  }
+  apply_restraints(call, ranking.main);
+  if (ranking.video) apply_restraints(call, *ranking.video);
+}
+
 Rates capped(Rates rates, Rates cap) {
   return {std::min(rates.uplink, cap.uplink), std::min(rates.downlink, cap.downlink)};
 }
@@ -122,15 +141,12 @@ Ranking rank(const World& world, const Call& call) {
   Caller caller = caller_on(world, *call.owner, device_category);
   caller.user = user_of(world, call);
   add_claims(service, caller);
-  const auto built_in = [&](std::string_view id) {
-    return standing_of(world, caller, *find_application(world, id));
-  };
 
   Ranking ranking;
   const Application* named = named_application(world, service);
   const bool mission_critical = named != nullptr && is_mission_critical(*named);
   if (call.origin == CallOrigin::static_rule) {
-    ranking.main = built_in("data");
+    ranking.main = standing_of(world, caller, "data");
     for (const StaticRule& rule : subscription.static_rules()) {
       if (rule.name == call.session) ranking.static_rule = &rule;
     }
@@ -138,20 +154,11 @@ Ranking rank(const World& world, const Call& call) {
     return ranking;
   }
   if (is_signalling(service)) {
-    ranking.main = built_in(mission_critical ? "mc-signalling" : "signalling");
+    ranking.main = standing_of(world, caller, mission_critical ? "mc-signalling" : "signalling");
     ranking.main.rights.allowed = true;
     if (caller.user != nullptr) follow_highest(world, caller, ranking.main.arp);
   } else {
-    if (named != nullptr && named->id != "voice" && named->id != "video") {
-      ranking.main = standing_of(world, caller, *named);
-    } else if (has_medium(service, MediaType::audio)) {
-      ranking.main = built_in("voice");
-      if (has_medium(service, MediaType::video)) ranking.video = built_in("video");
-    } else {
-      ranking.main = built_in(has_medium(service, MediaType::video) ? "video" : "data");
-    }
-    apply_restraints(call, ranking.main);
-    if (ranking.video) apply_restraints(call, *ranking.video);
+    rank_media(world, call, caller, named, ranking);
     ranking.category = caller.attributes.emergency_call
                            ? world.plan().emergency
                            : ranking.lead().priority->category.value_or(device_category);

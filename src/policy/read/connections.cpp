@@ -1,6 +1,7 @@
 // devices, apns, default_bearer, emergency and signalling_apns.
 
 #include <algorithm>
+#include <ranges>
 
 #include <fmt/format.h>
 
@@ -128,8 +129,8 @@ CategoryIndex default_category(const Draft& draft, const Map& devices) {
     return read_device_category(draft, *named);
   }
   const auto cells = draft.root["stages"].items().front().entries();
-  for (auto cell = cells.rbegin(); cell != cells.rend(); ++cell) {
-    if (const CategoryIndex category = draft.category(cell->key); category != plan.emergency) return category;
+  for (const auto& cell : std::views::reverse(cells)) {
+    if (const CategoryIndex category = draft.category(cell.key); category != plan.emergency) return category;
   }
   draft.root["stages"].fail("there must be a category beside that of emergency calls");
 }
