@@ -41,6 +41,11 @@ class RowMaker final : public ChangeSink {
  private:
   template <class State>
   void put_session(SessionKind kind, const State& state, ConnectionId connection) {
+    constexpr std::size_t usual_rows = 32;
+    if (set_.sessions.empty()) {
+      set_.sessions.reserve(usual_rows);
+      set_.records.reserve(usual_rows * 256);
+    }
     const std::size_t offset = set_.records.size();
     store::encode(state, set_.records);
     set_.sessions.push_back({kind, static_cast<std::uint64_t>(state.id),

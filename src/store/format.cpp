@@ -2,7 +2,7 @@
 
 #include <concepts>
 
-#include <boost/crc.hpp>
+#include <libdeflate.h>
 
 #include "store/packing.hpp"
 
@@ -84,10 +84,9 @@ namespace {
 constexpr std::size_t checksum_size = 4;
 
 std::string checksum_of(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
+  const std::uint32_t crc = libdeflate_crc32(0, bytes.data(), bytes.size());
   std::string sum;
-  for (unsigned shift = 0; shift < 32; shift += 8) sum.push_back(static_cast<char>(crc.checksum() >> shift));
+  for (unsigned shift = 0; shift < 32; shift += 8) sum.push_back(static_cast<char>(crc >> shift));
   return sum;
 }
 

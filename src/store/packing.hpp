@@ -21,16 +21,33 @@ namespace bluelight::store {
 
 class Packer {
  public:
-  Packer(std::string& out, unsigned version) : out_(out), version_(version) {}
+  /// `out` is whole once the packer is gone.
+  Packer(std::string& out, unsigned version) : out_(out), end_(out.size()), version_(version) {}
+  ~Packer() { out_.erase(end_); }
+  Packer(const Packer&) = delete;
+  Packer& operator=(const Packer&) = delete;
 
   [[nodiscard]] unsigned version() const { return version_; }
   void operator()(const auto&... values) { (put(values), ...); }
 
  private:
-  void number(std::uint64_t value) {
-    for (; value >= 0x80; value >>= 7) out_.push_back(static_cast<char>(value | 0x80));
-    out_.push_back(static_cast<char>(value));
+  /// Growing the string by the byte would cost more than all the rest.
+  char* room_for(std::size_t size) {
+    constexpr std::size_t usual_record = 384;
+    if (out_.size() - end_ < size) out_.resize(end_ + size + usual_record);
+    return &out_[end_];
   }
+
+  void number(std::uint64_t value) {
+    constexpr std::size_t longest = 10;
+    char* const start = room_for(longest);
+    char* at = start;
+    for (; value >= 0x80; value >>= 7) *at++ = static_cast<char>(value | 0x80);
+    *at++ = static_cast<char>(value);
+    end_ += static_cast<std::size_t>(at - start);
+  }
+
+  void bytes(std::string_view raw) { end_ += raw.copy(room_for(raw.size()), raw.size()); }
 
   template <class Value>
   void put(const Value& value) {
@@ -54,7 +71,7 @@ class Packer {
   }
   void put(const std::string& text) {
     number(text.size());
-    out_ += text;
+    bytes(text);
   }
   void put(Time time) { put(time.time_since_epoch().count()); }
   void put(Imsi imsi) { number(imsi.packed()); }
@@ -62,10 +79,11 @@ class Packer {
     put(prefix.family());
     if (prefix.is_any()) return;
     number(prefix.length());
-    out_.append(reinterpret_cast<const char*>(prefix.bytes().data()), (prefix.length() + 7) / 8);
+    bytes({reinterpret_cast<const char*>(prefix.bytes().data()), (prefix.length() + 7) / 8});
   }
 
   std::string& out_;
+  std::size_t end_;
   unsigned version_;
 };
 

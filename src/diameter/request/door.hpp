@@ -25,7 +25,7 @@ class Door {
 
  public:
   /// Serving a request takes about this many times as long as shedding one.
-  static constexpr int serving_cost = 16;
+  static constexpr int serving_cost = 6;
 
   /// A request's place among those in progress.
   struct Slot {
