@@ -3,7 +3,6 @@
 #include <fstream>
 
 #include <fmt/format.h>
-#include <mimalloc.h>
 #include <unistd.h>
 
 #include "base/text.hpp"
@@ -13,9 +12,6 @@
 #include "lab/simulator/read/load.hpp"
 #include "lab/simulator/report/report.hpp"
 #include "lab/simulator/run.hpp"
-
-// A build with a sanitizer has another allocator.
-#pragma weak mi_option_enable
 
 namespace bluelight::cli {
 namespace {
@@ -51,8 +47,6 @@ Expected<void> simulate(const SimulationRequest& request) {
     if (auto writable = write_report(request.report, std::ios::app, ""); !writable) return writable;
   }
 
-  // A large run reads gigabytes at random, and would spend much of its time on misses of the TLB.
-  if (mi_option_enable != nullptr) mi_option_enable(mi_option_large_os_pages);
   const bool on_terminal = isatty(STDERR_FILENO) != 0;
   const auto outcomes =
       simulator::compare(*scenario, request.jobs, on_terminal ? draw_progress_bar : nullptr);

@@ -75,7 +75,7 @@ struct Limits {
   std::size_t nesting = 16;
   std::size_t unidentified_links = 256;                  ///< Links that have yet to send their CER.
   std::size_t send_queue_bytes = std::size_t{32} << 20;  ///< A peer that leaves more unread is cut off.
-  std::size_t queued_bytes = std::size_t{64} << 20;      ///< Requests that wait at the door, per urgency.
+  std::size_t queued_bytes = std::size_t{24} << 20;      ///< Requests that wait at the door, per urgency.
   std::size_t requests_in_progress = 128;                ///< Ordinary requests being served, per origin.
   std::size_t remembered_answers = 100'000;              ///< For duplicates of their requests.
   std::size_t trace_bytes = std::size_t{4} << 20;        ///< Per trace; the oldest messages give way.

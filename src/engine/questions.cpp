@@ -45,7 +45,7 @@ const CallState* Engine::call_after(CallId call) const { return world_->sessions
 
 Urgency Engine::urgency_at(const IpPrefix& address) const {
   Urgency urgency = Urgency::ordinary;
-  for (const engine::Connection* connection : world_->sessions.connections_at(address)) {
+  for (const engine::Connection* connection : world_->sessions.urgent_connections_at(address)) {
     urgency = std::min(urgency, connection->urgency);
   }
   return urgency;

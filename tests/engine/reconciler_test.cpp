@@ -164,6 +164,18 @@ TEST(Restart, KeepsWhatWasAnsweredAndTakesBackWhatWasNot) {
   EXPECT_EQ(network.pool().use.calls, 1);
 }
 
+TEST(Triage, AnAddressIsAsUrgentAsItsUserIsNow) {
+  Network network(public_safety_5m);
+  Handset& radio = network.attach_responder();
+  EXPECT_EQ(network.engine->urgency_at(network.attach().address), Urgency::ordinary);
+  EXPECT_EQ(network.engine->urgency_at(radio.address), Urgency::responder);
+  network.set_emergency(radio, true);
+  network.restart();
+  EXPECT_EQ(network.engine->urgency_at(radio.address), Urgency::emergency);
+  network.detach(radio);
+  EXPECT_EQ(network.engine->urgency_at(radio.address), Urgency::ordinary);
+}
+
 TEST(Peers, ARestartClearsItsSessionsAndALinkFlapNone) {
   Network network(public_safety_5m);
   network.engine->note_origin_state(network.gateway, 7, network.clock.now());

@@ -78,7 +78,7 @@ void send_every_rule_again(World& world, Connection& connection) {
 
 void want_default_bearer(World& world, Connection& connection, const BearerRanking& ranking) {
   const Urgency urgency = std::min(connection.urgency, ranking.urgency);
-  connection.urgency = ranking.urgency;
+  world.sessions.set_urgency(connection, ranking.urgency);
   if (connection.wanted_bearer == ranking.bearer) return;
   connection.wanted_bearer = ranking.bearer;
   connection.provisioning.bearer_refused = false;
@@ -113,7 +113,7 @@ Expected<ConnectionGrant, Refusal> open_connection(World& world, const OpenConne
   world.pools.place(connection, world.pools.covering(connection.location));
   const BearerRanking ranking = rank(world, connection);
   connection.default_bearer = connection.wanted_bearer = ranking.bearer;
-  connection.urgency = ranking.urgency;
+  world.sessions.set_urgency(connection, ranking.urgency);
   world.journal.changed(connection);
   keep_own_rules(world, connection, ranking);
   start_audit(world);

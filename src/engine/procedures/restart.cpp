@@ -128,7 +128,8 @@ void restore_connection(World& world, ConnectionState state) {
   Connection& connection = world.sessions.add(std::move(state));
   connection.heard = world.now;
   connection.emergency = is_emergency_apn(*world.policy, connection.apn);
-  connection.urgency = connection.emergency ? Urgency::emergency : urgency_of_users(world, connection.imsi);
+  world.sessions.set_urgency(
+      connection, connection.emergency ? Urgency::emergency : urgency_of_users(world, connection.imsi));
   connection.wanted_bearer = connection.default_bearer;
   world.pools.place(connection, world.pools.covering(connection.location));
 }

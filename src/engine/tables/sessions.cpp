@@ -11,19 +11,6 @@ auto* value_or_null(Map& map, typename Map::iterator position) {
   return position == map.end() ? nullptr : &position->second;
 }
 
-template <class Index, class Key>
-void unindex(Index& index, const Key& key, const Connection& connection) {
-  const auto [first, last] = index.equal_range(key);
-  const auto found =
-      std::find_if(first, last, [&](const auto& entry) { return entry.second == &connection; });
-  if (found != last) index.erase(found);
-}
-
-template <class Index, class Key>
-void collect(const Index& index, const Key& key, Sessions::Matches& matches) {
-  for (auto [entry, last] = index.equal_range(key); entry != last; ++entry) matches.push_back(entry->second);
-}
-
 }  // namespace
 
 const Medium* Call::find_medium(std::uint32_t number) const {
@@ -50,7 +37,7 @@ Connection& Sessions::add(ConnectionState state) {
   Connection& connection = connections_.try_emplace(connections_.end(), state.id)->second;
   static_cast<ConnectionState&>(connection) = std::move(state);
   connections_by_session_.emplace(connection.session, &connection);
-  if (!connection.imsi.empty()) by_imsi_.emplace(connection.imsi, &connection);
+  if (!connection.imsi.empty()) by_imsi_.add(connection.imsi, connection);
   index_addresses(connection);
   return connection;
 }
@@ -70,7 +57,7 @@ Call& Sessions::add(CallState state, Connection* owner) {
 void Sessions::erase(Connection& connection) {
   for (Call* call : connection.calls) call->owner = nullptr;
   unindex_addresses(connection);
-  unindex(by_imsi_, connection.imsi, connection);
+  by_imsi_.remove(connection.imsi, connection);
   connections_by_session_.erase(connection.session);
   connections_.erase(ConnectionId{connection.id});
 }
@@ -98,17 +85,28 @@ void Sessions::readdress(Connection& connection, const IpPrefix& ipv4, const IpP
   index_addresses(connection);
 }
 
+void Sessions::set_urgency(Connection& connection, Urgency urgency) {
+  if (connection.urgency == urgency) return;
+  unindex_addresses(connection);
+  connection.urgency = urgency;
+  index_addresses(connection);
+}
+
 void Sessions::index_addresses(Connection& connection) {
-  if (!connection.ipv4.is_any()) by_address_.emplace(connection.ipv4, &connection);
-  if (connection.ipv6.is_any()) return;
-  by_address_.emplace(connection.ipv6, &connection);
-  ++ipv6_lengths_[connection.ipv6.length()];
+  for (const IpPrefix& address : {connection.ipv4, connection.ipv6}) {
+    if (address.is_any()) continue;
+    by_address_.add(address, connection);
+    if (connection.urgency != Urgency::ordinary) urgent_by_address_.add(address, connection);
+  }
+  if (!connection.ipv6.is_any()) ++ipv6_lengths_[connection.ipv6.length()];
 }
 
 void Sessions::unindex_addresses(Connection& connection) {
-  unindex(by_address_, connection.ipv4, connection);
+  for (const IpPrefix& address : {connection.ipv4, connection.ipv6}) {
+    by_address_.remove(address, connection);
+    urgent_by_address_.remove(address, connection);
+  }
   if (connection.ipv6.is_any()) return;
-  unindex(by_address_, connection.ipv6, connection);
   if (--ipv6_lengths_[connection.ipv6.length()] == 0) ipv6_lengths_.erase(connection.ipv6.length());
 }
 
@@ -127,16 +125,16 @@ Connection* Sessions::connection_after(ConnectionId id) {
 
 Sessions::Matches Sessions::connections_of(Imsi imsi) const {
   Matches matches;
-  collect(by_imsi_, imsi, matches);
+  by_imsi_.collect(imsi, matches);
   return matches;
 }
 
-Sessions::Matches Sessions::connections_at(const IpPrefix& address) const {
+Sessions::Matches Sessions::find_at(const ConnectionIndex<IpPrefix>& index, const IpPrefix& address) const {
   Matches matches;
-  if (address.family() == IpPrefix::Family::v4) collect(by_address_, address, matches);
+  if (address.family() == IpPrefix::Family::v4) index.collect(address, matches);
   if (address.family() == IpPrefix::Family::v6) {
     for (const auto& [length, count] : ipv6_lengths_) {
-      if (length <= address.length()) collect(by_address_, address.shortened(length), matches);
+      if (length <= address.length()) index.collect(address.shortened(length), matches);
     }
   }
   return matches;

@@ -8,10 +8,10 @@
 #include <boost/container/small_vector.hpp>
 #include <boost/intrusive/list_hook.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
-#include <boost/unordered_map.hpp>
 
 #include "engine/effects.hpp"
 #include "engine/load.hpp"
+#include "engine/tables/connection_index.hpp"
 #include "engine/tables/seat.hpp"
 
 namespace bluelight::engine {
@@ -143,13 +143,19 @@ class Sessions {
   /// Frees the call's Session-Id while its rules are still being removed.
   void forget_session(const Call& call);
   void readdress(Connection& connection, const IpPrefix& ipv4, const IpPrefix& ipv6);
+  void set_urgency(Connection& connection, Urgency urgency);
 
   [[nodiscard]] Connection* connection(std::string_view session) const;
   [[nodiscard]] Connection* connection(ConnectionId id);
   [[nodiscard]] Connection* connection_after(ConnectionId id);
   [[nodiscard]] Matches connections_of(Imsi imsi) const;
   /// Those whose address or prefix holds `address`.
-  [[nodiscard]] Matches connections_at(const IpPrefix& address) const;
+  [[nodiscard]] Matches connections_at(const IpPrefix& address) const {
+    return find_at(by_address_, address);
+  }
+  [[nodiscard]] Matches urgent_connections_at(const IpPrefix& address) const {
+    return find_at(urgent_by_address_, address);
+  }
   [[nodiscard]] Call* call(std::string_view session) const;
   [[nodiscard]] Call* call(CallId id);
   [[nodiscard]] Call* call_after(CallId id);
@@ -163,6 +169,7 @@ class Sessions {
 
   void index_addresses(Connection& connection);
   void unindex_addresses(Connection& connection);
+  [[nodiscard]] Matches find_at(const ConnectionIndex<IpPrefix>& index, const IpPrefix& address) const;
 
   std::map<ConnectionId, Connection> connections_;
   std::map<CallId, Call> calls_;
@@ -170,8 +177,10 @@ class Sessions {
   boost::unordered_flat_map<CallId, std::map<CallId, Call>::iterator> calls_by_id_;
   BySession<Connection> connections_by_session_;
   BySession<Call> calls_by_session_;
-  boost::unordered_multimap<Imsi, Connection*> by_imsi_;
-  boost::unordered_multimap<IpPrefix, Connection*> by_address_;
+  ConnectionIndex<Imsi> by_imsi_;
+  ConnectionIndex<IpPrefix> by_address_;
+  /// Triage asks about every request of a flood, and these few stay in the cache.
+  ConnectionIndex<IpPrefix> urgent_by_address_;
   std::map<unsigned, std::size_t> ipv6_lengths_;  ///< How many prefixes there are of each length.
 };
 
