@@ -35,7 +35,7 @@ struct EngineOptions {
   Duration call_expiry = std::chrono::hours{24};
 
   /// Calls or connections that one step of a mass change handles.
-  std::size_t slice = 256;
+  std::size_t slice = 32;
   RecordScope records = RecordScope::priority;
   bool trace_decisions = false;
 };

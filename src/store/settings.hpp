@@ -21,7 +21,7 @@ struct Settings {
   Durability durability = Durability::process;
 
   /// Ordinary changes that one commit takes at most, and so the most that an urgent change waits for.
-  std::size_t batch = 512;
+  std::size_t batch = 96;
   /// Changes that may wait for their commit before the store counts as failing.
   std::size_t backlog = 200'000;
   /// Log entries kept in memory while it is failing; the oldest give way.

@@ -68,7 +68,7 @@ TEST(Stages, AnUpgradeThatWouldOverflowWaitsForRoom) {
 }
 
 TEST(Stages, ALargeChangeRunsInSlicesWithTheSameResult) {
-  Network network(reference_80m, {.slice = 2});
+  Network network(reference_80m, {.slice = 1});
   for (const char* category : {"gold", "silver", "bronze"}) network.fill(category, voice());
   ASSERT_TRUE(network.engine->hold_pool({"default", 4, network.clock.now() + 1h}, network.clock.now()));
   EXPECT_GT(network.category("bronze").use.calls, 100) << "one command did it all";

@@ -8,13 +8,13 @@
 namespace bluelight::engine {
 
 std::vector<CallId> follow_directory(World& world, Applied applied) {
-  constexpr std::size_t slices_at_once = 16;
+  constexpr std::size_t most_at_once = 4096;
   world.journal.changed(std::move(applied.changes));
   for (Event& event : applied.events) world.effects.emplace_back(std::move(event));
 
   std::vector<CallId> calls;
   std::vector<std::pair<CallId, ConnectionId>> touched;
-  const std::size_t at_once = std::min(applied.devices.size(), slices_at_once * world.options.slice);
+  const std::size_t at_once = std::min(applied.devices.size(), most_at_once);
   world.touched = &touched;
   for (const Imsi imsi : std::span(applied.devices).first(at_once)) {
     for (Connection* connection : world.sessions.connections_of(imsi)) {

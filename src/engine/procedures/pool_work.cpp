@@ -106,7 +106,7 @@ bool has_pool_work(const World& world, const Pool& pool) {
 }
 
 void begin_pool_work(World& world, Pool& pool) {
-  constexpr std::size_t slices_at_once = 4;
+  constexpr std::size_t slices_at_once = 16;
   if (PoolWork(world, pool).run(slices_at_once * world.options.slice)) queue_pool(world, pool);
 }
 

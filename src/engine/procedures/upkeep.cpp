@@ -82,7 +82,7 @@ void settle(World& world) {
 }
 
 void run_due_timers(World& world) {
-  constexpr std::size_t slices_at_once = 4;
+  constexpr std::size_t slices_at_once = 16;
   for (std::size_t step = 0; step < slices_at_once * world.options.slice; ++step) {
     const std::optional<Timer> timer = world.timers.take_due(world.now);
     if (!timer) return;
