@@ -1,4 +1,4 @@
-"""tidy.py BUILD_FOLDER [PATTERN]: runs clang-tidy on each compiled unit that has changed since it last passed."""
+"""tidy.py BUILD [PATTERN]: runs clang-tidy on each compiled unit that has changed since it last passed."""
 import hashlib
 import json
 import os
