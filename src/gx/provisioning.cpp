@@ -62,7 +62,8 @@ void take_location(Runtime& runtime, const diameter::Message& raa, std::string_v
   const ConnectionState* connection = runtime.view().find_connection(session);
   if (connection == nullptr) return;
   if (const auto location = decode_location(raa, connection->location)) {
-    runtime.engine().update_connection({.session = session, .location = *location}, runtime.now());
+    std::ignore =
+        runtime.engine().update_connection({.session = session, .location = *location}, runtime.now());
   }
 }
 
