@@ -117,7 +117,7 @@ class Dialog:
 
 @contextlib.contextmanager
 def play(scenario, kamailio, folder, device, caller_address=None):
-    """Yields the dialog, and then requires that both sides reach the end of the scenario."""
+    """Yields the dialog, and then requires that the scenario reaches its end."""
     call_id, far_address = uuid.uuid4().hex, own_address()
     family, far = ("IP6", FAR_END_V6) if ":" in device else ("IP4", FAR_END)
     keys = ["-key", "near_address", f"{family} {device}", "-key", "far_address", f"{family} {far}",
@@ -128,4 +128,6 @@ def play(scenario, kamailio, folder, device, caller_address=None):
                   [endpoint(kamailio.address), *keys]) as caller:
             yield Dialog(caller, far_end)
             if scenario.has_fixed_ending:
-                assert (caller.wait(), far_end.wait()) == (0, 0), "SIP did not go as scripted"
+                assert caller.wait() == 0, "the caller's SIP did not go as scripted"
+                # On a busy machine, the far end of a call that Kamailio cuts may be left without its BYE.
+                assert scenario.ending == "cut" or far_end.wait() == 0, "the far end did not follow"

@@ -126,6 +126,7 @@ class Registration:
     """Registers, refreshes and deregisters."""
     lifetimes = 600, 600, 0
     has_fixed_ending = True
+    ending = "hang up"
 
     def caller(self):
         return "".join(
