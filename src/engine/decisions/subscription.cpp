@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/text.hpp"
+
 namespace bluelight::engine {
 
 Subscription::Subscription(const World& world, Imsi imsi, std::string_view apn)
@@ -36,10 +38,7 @@ std::array<const ApnProfile*, 3> Subscription::profiles() const {
 }
 
 std::string network_identifier(std::string_view apn) {
-  std::string name(apn);
-  for (char& letter : name) {
-    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
-  }
+  std::string name = lower_case(apn);
   if (name.ends_with(".gprs") || name.ends_with(".3gppnetwork.org")) {
     name.resize(std::min({name.size(), name.rfind(".apn.epc.mnc"), name.rfind(".mnc")}));
   }

@@ -24,6 +24,11 @@ Refusal refusal_for(EndCause cause) {
   }
 }
 
+/// In a mass change, messages about ordinary calls give way to new calls.
+Urgency urgency_to_send(const World& world, const Call& call) {
+  return world.in_mass_change && call.urgency == Urgency::ordinary ? Urgency::background : call.urgency;
+}
+
 void tell_of_end(World& world, const Call& call, std::optional<Refusal> refusal) {
   const EngineOptions& options = world.options;
   if (call.urgency > Urgency::responder && options.records != RecordScope::all && !options.trace_decisions)
@@ -65,8 +70,7 @@ void rules_changed(World& world, Call& call) {
   world.journal.changed(call);
   world.backlog.calls.push_back(call.id);
   if (world.touched != nullptr) world.touched->emplace_back(call.id, call.connection);
-  const bool gives_way = world.in_mass_change && call.urgency == Urgency::ordinary;
-  reconcile(world, *call.owner, gives_way ? Urgency::background : call.urgency);
+  reconcile(world, *call.owner, urgency_to_send(world, call));
 }
 
 void refuse(World& world, Ticket ticket, Refusal refusal, Urgency urgency) {
@@ -140,9 +144,7 @@ void pursue_abort(World& world, Call& call) {
     return;
   }
   --call.aborts_left;
-  const Urgency urgency =
-      world.in_mass_change && call.urgency == Urgency::ordinary ? Urgency::background : call.urgency;
-  world.effects.emplace_back(CallAbort{call.af, call.session, call.end_cause, urgency});
+  world.effects.emplace_back(CallAbort{call.af, call.session, call.end_cause, urgency_to_send(world, call)});
   world.timers.set(world.now + world.options.abort_wait, Timer::Kind::abort_wait, call.id);
 }
 
