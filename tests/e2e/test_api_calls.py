@@ -6,7 +6,7 @@ import pytest
 
 from harness import MCPTT, audio, signalling, video, wait_equal, wait_for
 from peers.process import program
-from rest_api import DescribedApi, problem, walk
+from rest_api import DescribedApi, problem
 
 EMERGENCY = "/v1/users/ann/responder-emergency"
 
@@ -52,7 +52,7 @@ def test_calls_are_found_by_imsi_address_or_user_and_listed_in_pages(lab, api, r
     lab.af.call(phones[0], signalling())
 
     def imsis(path):
-        return [item["imsi"] for item in walk(api, path)]
+        return [item["imsi"] for item in api.walk(path)]
 
     for listed in ("/v1/calls", "/v1/connections"):
         assert imsis(f"{listed}?limit=2") == [device.imsi for device in (radio, *phones)]

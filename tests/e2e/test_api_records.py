@@ -5,7 +5,7 @@ import io
 import pytest
 
 from harness import MCPTT, Api, wait_equal
-from rest_api import DescribedApi, problem, walk
+from rest_api import DescribedApi, problem
 
 
 @pytest.fixture
@@ -35,14 +35,14 @@ def table(response):
 
 def test_records_survive_a_crash_and_can_be_filtered_and_paged(lab, api):
     lab.crash_and_restart()
-    records = walk(api, "/v1/usage-records?limit=2")
+    records = api.walk("/v1/usage-records?limit=2")
     assert [(record["user"], record["type"], record["incident"], record["qci"]) for record in records] == [
         ("ann", "call.ended", "mill", 65), ("pat", "call.ended", "mill", 65),
         ("ann", "call.refused", "mill", None)]
-    assert walk(api, "/v1/usage-records?limit=1&order=newest") == records[::-1]
-    assert walk(api, "/v1/usage-records?agency=police") == records[1:2]
-    assert walk(api, "/v1/usage-records?until=2001-01-01") == []
-    assert walk(api, "/v1/usage-records?since=2001-01-01T00:00:00+01:00") == records
+    assert api.walk("/v1/usage-records?limit=1&order=newest") == records[::-1]
+    assert api.walk("/v1/usage-records?agency=police") == records[1:2]
+    assert api.walk("/v1/usage-records?until=2001-01-01") == []
+    assert api.walk("/v1/usage-records?since=2001-01-01T00:00:00+01:00") == records
     rows = table(api.request("GET", "/v1/usage-records", headers={"Accept": "text/csv"}))
     assert [(row["imsi"], int(row["guaranteed_uplink"])) for row in rows] == [
         (record["imsi"], record["guaranteed"]["uplink"]) for record in records]
@@ -61,7 +61,7 @@ def test_the_history_says_who_did_what_and_is_safe_in_a_spreadsheet(lab):
 
 
 def test_a_timeline_tells_an_incident_in_order_after_its_end(lab, api):
-    entries = walk(api, "/v1/incidents/mill/timeline?limit=3")
+    entries = api.walk("/v1/incidents/mill/timeline?limit=3")
     assert entries == api.get("/v1/incidents/mill/timeline")["items"]
     assert [entry["time"] for entry in entries] == sorted(entry["time"] for entry in entries)
     story = ["incident.opened", "assignment.made", "call.ended", "call.refused", "responder-emergency.raised",

@@ -1,48 +1,45 @@
-"""SIGKILL at random moments under load. KILLS sets how many."""
+"""SIGKILL at random moments under load. KILLS sets how many; see docs/resilience.md."""
+import contextlib
 import os
 import random
+import sqlite3
 import time
 
-from harness import MCPTT, audio, wait_equal
+import pytest
 
-KILLS = int(os.environ.get("KILLS", 3))
+from harness import Traffic
+from harness.daemon import TRIAL_SETTINGS
 
-
-def result_of(future):
-    """None where the answer never came."""
-    return future.result().result if future.done() and not future.exception() else None
-
-
-def stir(lab, devices, live, choice):
-    """Hangs up or calls on each device without waiting, and gives (device, call, is_new, answer) for each."""
-    asked = []
-    for device in choice.sample(devices, len(devices)):
-        if call := live.pop(device, None):
-            asked.append((device, call, False, call.af.send(call.termination())))
-        else:
-            af, claims = (lab.mcptt, MCPTT) if choice.random() < 0.2 else (lab.af, None)
-            call = af.new_call(device)
-            asked.append((device, call, True, af.send(call.aar(audio(), avps=claims))))
-    return asked
+KILLS = int(os.environ.get("KILLS", 5))
 
 
 def test_nothing_answered_is_lost(start_lab):
-    lab = start_lab(settings={"limits": {"store_batch": 4}})
-    choice = random.Random(1)
-    devices = [lab.gateway.attach() for _ in range(100)]
-    live = {}
-    for _ in range(KILLS):
-        asked = stir(lab, devices, live, choice)
-        choice.choice(asked)[3].result(15)
-        time.sleep(choice.random() / 500)  # Waits for nothing: it moves the kill between two answers.
-        lab.crash_and_restart()
+    lab = start_lab(settings=TRIAL_SETTINGS)
+    with Traffic(lab, threads=16) as traffic:
+        traffic.wait_answers(200)
+        for _ in range(KILLS):
+            traffic.wait_answers(random.randrange(1, 300))
+            time.sleep(random.random() / 100)  # Waits for nothing: it moves the kill off an answer.
+            lab.daemon.kill()
+            traffic.reconnect(lab.daemon.start())
+            if random.random() < 0.8:  # Otherwise the next kill may come while doubts are being settled.
+                traffic.check()
+        traffic.finish()
+    print(f"\n{KILLS} kills, {traffic.answers} answers: {dict(traffic.tally)}")
+    assert traffic.tally["left in doubt"], "no kill came while a request was under way"
 
-        for device, call, is_new, answer in asked:
-            if result_of(answer) is None:
-                assert call.hang_up(expect=None).result in (2001, 5002)
-            else:
-                assert result_of(answer) == 2001
-                if is_new:
-                    live[device] = call
-        wait_equal(lab.api.counts, (len(devices), len(live)))
-        wait_equal(lambda: [len(device.rules) for device in devices], [int(each in live) for each in devices])
+
+@pytest.mark.parametrize("table", ["connections", "calls", "directory"])
+def test_the_ledger_notices_a_loss(start_lab, table):
+    lab = start_lab()
+    with Traffic(lab, subscribers=24) as traffic:
+        traffic.wait_answers(150)
+        with traffic.paused():
+            traffic.compare()
+            lab.daemon.kill()
+            with contextlib.closing(sqlite3.connect(lab.daemon.folder / "state.db")) as store, store:
+                assert store.execute(f"DELETE FROM {table}").rowcount
+            traffic.reconnect(lab.daemon.start())
+            with pytest.raises(AssertionError, match="missing"):
+                traffic.compare(timeout=0)
+            traffic.stop()

@@ -2,6 +2,7 @@
 import contextlib
 import os
 import random
+import re
 import signal
 import socket
 import subprocess
@@ -14,6 +15,9 @@ from .wait import PATIENCE, wait_for
 
 ROOT = Path(__file__).resolve().parents[3]
 PROGRAM = ROOT / os.environ.get("BLUELIGHT", "build/bluelight")
+# For the trials, which also run on PostgreSQL or with other limits.
+TRIAL_SETTINGS = {"store": os.environ.get("STORE", "state.db"),
+                  **yaml.safe_load(os.environ.get("SETTINGS", "{}"))}
 PEERS = [
     {"identity": "pgw.localdomain", "role": "gateway"},
     {"identity": "smf.localdomain", "role": "gateway", "profile": "open5gs"},
@@ -101,6 +105,13 @@ class Daemon:
     @property
     def log(self):
         return self.log_file.read_text(errors="replace") if self.log_file.exists() else ""
+
+    def memory(self, field="VmRSS"):
+        """In KiB. `VmHWM` is the peak."""
+        return int(re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())[1])
+
+    def descriptors(self):
+        return len(os.listdir(f"/proc/{self.process.pid}/fd"))
 
     def wait_log(self, text):
         wait_for(lambda: text in self.log, f"{text!r} in the log")

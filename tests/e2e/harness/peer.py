@@ -115,9 +115,12 @@ class Peer:
     def ping(self):
         return self.ask(Message.request("DWR", BASE, self.origin()))
 
+    def answer_to(self, request, code, avps):
+        return request.answer({**self.origin(), **result_avps(code), **(avps or {})})
+
     def reply(self, request, code=2001, avps=None):
         with contextlib.suppress(OSError):
-            self.write(request.answer({**self.origin(), **result_avps(code), **(avps or {})}).encode())
+            self.write(self.answer_to(request, code, avps).encode())
 
     def requests(self, name):
         return [message for message in self.received if message.name == name]

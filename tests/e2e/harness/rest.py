@@ -2,6 +2,7 @@
 import contextlib
 import http.client
 import json
+import socket
 from dataclasses import dataclass
 
 from .wait import PATIENCE
@@ -23,6 +24,7 @@ class Api:
 
     def __init__(self, address, token):
         self.address, self.token = address, token
+        self.links = set()
 
     def request(self, method, path, body=None, headers=None):
         """A body of bytes is sent as it is, and any other as JSON."""
@@ -31,9 +33,20 @@ class Api:
             sent["Content-Type"] = "application/json"
             body = body if isinstance(body, bytes) else json.dumps(body).encode()
         with contextlib.closing(http.client.HTTPConnection(*self.address, timeout=PATIENCE)) as link:
-            link.request(method, path, body, sent | (headers or {}))
-            response = link.getresponse()
-            return Response(response.status, response.headers, response.read())
+            self.links.add(link)
+            try:
+                link.request(method, path, body, sent | (headers or {}))
+                response = link.getresponse()
+                return Response(response.status, response.headers, response.read())
+            finally:
+                self.links.remove(link)
+
+    def cut(self):
+        """Makes the requests that other threads are waiting on fail."""
+        for link in self.links.copy():
+            with contextlib.suppress(OSError):
+                if sock := link.sock:
+                    sock.shutdown(socket.SHUT_RDWR)
 
     def succeed(self, method, path, body=None):
         response = self.request(method, path, body)
@@ -51,6 +64,14 @@ class Api:
 
     def delete(self, path):
         return self.succeed("DELETE", path)
+
+    def walk(self, path):
+        """The items of every page. `path` has a query."""
+        items, cursor = [], ""
+        while cursor is not None:
+            page = self.get(f"{path}&cursor={cursor}")
+            items, cursor = items + page["items"], page["next"]
+        return items
 
     def counts(self):
         """(connections, calls)"""

@@ -17,15 +17,6 @@ def problem(response, status):
     return response.json
 
 
-def walk(api, path):
-    """The items of every page. `path` has a query."""
-    items, cursor = [], ""
-    while cursor is not None:
-        page = api.get(f"{path}&cursor={cursor}")
-        items, cursor = items + page["items"], page["next"]
-    return items
-
-
 def raw_connection(api, sent=b""):
     link = socket.create_connection(api.address, PATIENCE)
     link.sendall(sent)
