@@ -67,7 +67,7 @@ class Affected {
 bool leaves_priority_alone(const Record& before, const Record& after) {
   if (const auto* was = std::get_if<Incident>(&before)) {
     const auto& is = std::get<Incident>(after);
-    return was->severity == is.severity && was->exercise == is.exercise;
+    return was->severity == is.severity && was->exercise == is.exercise && was->closed == is.closed;
   }
   if (const auto* was = std::get_if<Assignment>(&before)) {
     const auto& is = std::get<Assignment>(after);

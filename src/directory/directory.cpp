@@ -48,6 +48,12 @@ Expected<Applied, DirectoryError> Directory::apply(Transaction transaction, Time
   return edit.finish();
 }
 
+Applied Directory::adopt(Transaction changes, Time now) {
+  directory::Edit edit(*tables_, now);
+  for (DirectoryChange& change : changes) edit.adopt(std::move(change));
+  return edit.finish_unchecked();
+}
+
 void Directory::restore(Record record) {
   tables_->timers.follow(record, false);
   tables_->put(std::move(record));

@@ -73,6 +73,10 @@ class Directory {
   /// References are checked once every change is made, so their order does not matter. Erasing a record that
   /// is not there, or putting one that is, changes nothing.
   Expected<Applied, DirectoryError> apply(Transaction transaction, Time now);
+  /// Takes changes that another node has checked and stored. Two nodes may have acted at once, so a record
+  /// can
+  /// then name one that is gone, and every reader must bear that.
+  Applied adopt(Transaction changes, Time now);
   /// Takes a stored record unchecked, in any order.
   void restore(Record record);
   /// Ends what has run out, and reminds of what has been raised too long.

@@ -32,20 +32,27 @@ void Edit::make(DirectoryChange change, std::size_t origin) {
 }
 
 Expected<Applied, DirectoryError> Edit::finish() {
-  for (std::size_t index = 0; index < steps_.size(); ++index) {
+  for (std::size_t index = 0; index < origins_.size(); ++index) {
     std::optional<DirectoryError> fault = find_fault(tables_, applied_.changes[index]);
     if (!fault) continue;
-    fault->change = steps_[index].origin;
-    for (std::size_t undone = steps_.size(); undone-- > 0;) {
-      if (steps_[undone].before) {
-        tables_.put(std::move(*steps_[undone].before));
-      } else {
-        tables_.erase(applied_.changes[undone].record);
-      }
+    fault->change = origins_[index];
+    for (auto undone = applied_.changes.rbegin(); undone != applied_.changes.rend(); ++undone) {
+      undone->before ? tables_.put(*undone->before) : tables_.erase(undone->record);
     }
     return fail(std::move(*fault));
   }
+  return finish_unchecked();
+}
 
+void Edit::adopt(DirectoryChange change) {
+  std::unique_ptr<Record> before = tables_.copy_of(change.record);
+  if (change.erase ? !before : before && *before == change.record) return;
+  if (change.erase) change.record = *before;
+  change.erase ? tables_.erase(change.record) : tables_.put(change.record);
+  note(std::move(before), std::move(change));
+}
+
+Applied Edit::finish_unchecked() {
   for (const DirectoryChange& change : applied_.changes) tables_.timers.follow(change.record, change.erase);
   keep_each_once(applied_.devices);
   return std::move(applied_);
@@ -92,7 +99,8 @@ void Edit::note(std::unique_ptr<Record> before, DirectoryChange change) {
   const Record* after = change.erase ? nullptr : &change.record;
   add_affected(tables_, before.get(), after, applied_);
   add_events(tables_, before.get(), after, now_, applied_.events);
-  steps_.push_back({std::move(before), origin_});
+  origins_.push_back(origin_);
+  change.before = std::move(before);
   applied_.changes.push_back(std::move(change));
 }
 

@@ -18,12 +18,11 @@ class Edit {
   /// Checks the outcome, and undoes it if it is wrong.
   Expected<Applied, DirectoryError> finish();
 
- private:
-  struct Step {
-    std::unique_ptr<Record> before;
-    std::size_t origin;
-  };
+  /// Makes a change as it is: what follows from it comes as changes of its own.
+  void adopt(DirectoryChange change);
+  Applied finish_unchecked();
 
+ private:
   void put(Record record);
   void erase(const Record& key);
   void note(std::unique_ptr<Record> before, DirectoryChange change);
@@ -40,7 +39,7 @@ class Edit {
   Tables& tables_;
   Time now_;
   std::size_t origin_ = 0;
-  std::vector<Step> steps_;  ///< One for each of `applied_.changes`.
+  std::vector<std::size_t> origins_;  ///< One for each of `applied_.changes`.
   Applied applied_;
 };
 

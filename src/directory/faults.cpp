@@ -22,10 +22,18 @@ DirectoryError clash(std::string_view field, std::string cause) {
   return {.field = std::string(field), .cause = std::move(cause), .kind = DirectoryError::Kind::conflict};
 }
 
-/// Applications are exempt, since the policy has some that the directory does not know.
-Fault find_missing(const Tables& tables, const Record& record) {
+bool mentions(const Record& record, RecordKind kind, std::string_view id) {
+  return std::ranges::any_of(references_of(record),
+                             [&](const Reference& each) { return each.kind == kind && each.id == id; });
+}
+
+/// Applications are exempt, since the policy has some that the directory does not know. So is what was
+/// missing before: a template that another node has erased must not stop its user's emergency.
+Fault find_missing(const Tables& tables, const Record& record, const Record* before) {
   for (const auto& [kind, id, field] : references_of(record)) {
     if (kind == RecordKind::application || id.empty() || tables.exists(kind, id)) continue;
+    if (before != nullptr && mentions(*before, kind, id)) continue;
+
     return invalid(field, fmt::format("there is no {} '{}'", name_of(kind), id));
   }
   return std::nullopt;
@@ -147,7 +155,7 @@ std::optional<DirectoryError> find_fault(const Tables& tables, const DirectoryCh
   // A later change in the transaction may have overtaken this one: what counts is what is held now.
   const std::unique_ptr<Record> held = tables.copy_of(change.record);
   if (!held) return find_remaining_use(tables, change.record);
-  if (Fault missing = find_missing(tables, *held)) return missing;
+  if (Fault missing = find_missing(tables, *held, change.before.get())) return missing;
   return std::visit(OwnFaults{tables}, *held);
 }
 

@@ -4,6 +4,7 @@
 // which a later arrival is known to be out of date; it is zero where there was none.
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -286,6 +287,8 @@ std::string key_of(const Record& record);
 struct DirectoryChange {
   Record record;
   bool erase = false;
+  /// In a change that has been made: the record as it was, or null for a new one.
+  std::shared_ptr<const Record> before;
 };
 
 /// Applied whole or not at all.

@@ -66,7 +66,7 @@ std::optional<Duty> Standing::duty() const {
   std::optional<Duty> best;
   for (const Assignment& assignment : tables_.assignments_of(user_.id)) {
     const Incident* incident = assignment.released ? nullptr : tables_.find<Incident>(assignment.incident);
-    if (incident == nullptr || incident->exercise) continue;
+    if (incident == nullptr || incident->closed || incident->exercise) continue;
     if (!best ||
         std::pair(incident->severity, assignment.role) < std::pair(best->incident->severity, best->role)) {
       best = Duty{incident, assignment.role};

@@ -118,6 +118,10 @@ class RunningEngine final : public LiveRuntime {
     recorders_.push_back(std::move(recorder));
   }
 
+  void on_directory_change(std::function<void(const DirectoryChange&)> watcher) override {
+    watchers_.push_back(std::move(watcher));
+  }
+
   void emit(Event event) override {
     if (event.time == Time{}) event.time = now();
     engine().take_effects(fresh_effects_);
@@ -180,9 +184,12 @@ class RunningEngine final : public LiveRuntime {
   [[nodiscard]] bool is_behind() const { return changes_in_flight_ > settings_.batch * 4; }
 
   void submit() {
+    Transaction changed;
+    take_changes(engine_, set_, watchers_.empty() ? nullptr : &changed);
+    show_watchers(changed);
     engine_.take_effects(fresh_effects_);
     while (!fresh_effects_.empty()) record(std::exchange(fresh_effects_, {}));
-    take_changes(engine_, set_);
+
     if (set_.empty() && waiting_.callbacks.empty() && waiting_.effects.empty()) return;
 
     set_.serial = ++last_serial_;
@@ -190,6 +197,12 @@ class RunningEngine final : public LiveRuntime {
     changes_in_flight_ += set_.size();
     in_flight_.emplace_hint(in_flight_.end(), last_serial_, std::exchange(waiting_, {}));
     writer_->submit(std::exchange(set_, {}));
+  }
+
+  void show_watchers(const Transaction& changes) const {
+    for (const DirectoryChange& change : changes) {
+      for (const auto& watcher : watchers_) call_guarded(watcher, change);
+    }
   }
 
   void record(std::vector<Effect> effects) {
@@ -278,6 +291,7 @@ class RunningEngine final : public LiveRuntime {
   std::array<std::uint64_t, store::log_count> last_entry_{};
   std::vector<std::function<void(const Effect&)>> listeners_;
   std::vector<std::function<void(const Effect&)>> recorders_;
+  std::vector<std::function<void(const DirectoryChange&)>> watchers_;
 
   // Of the coming turn.
   bool turn_asked_ = false;

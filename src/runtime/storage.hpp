@@ -38,6 +38,8 @@ class Storage {
   /// `recorder` gets each Event and UsageRecord before its commit, so what it writes is committed with the
   /// change behind it. It may call after_commit, and must give the engine no command.
   virtual void on_record(std::function<void(const Effect&)> recorder) = 0;
+  /// `watcher` gets each record that has changed, here or on another node, on the same terms.
+  virtual void on_directory_change(std::function<void(const DirectoryChange&)> watcher) = 0;
   /// Sends an event from outside the engine the way of the engine's: to recorders, the log and listeners.
   virtual void emit(Event event) = 0;
 

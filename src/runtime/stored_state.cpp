@@ -17,7 +17,7 @@ constexpr const char* hold_kind = "hold";
 
 class RowMaker final : public ChangeSink {
  public:
-  explicit RowMaker(store::ChangeSet& set) : set_(set) {}
+  RowMaker(store::ChangeSet& set, Transaction* directory) : set_(set), directory_(directory) {}
 
   void put(const PeerState& peer) override {
     put_state(peer_kind, std::to_string(static_cast<std::uint32_t>(peer.id)), peer);
@@ -27,7 +27,10 @@ class RowMaker final : public ChangeSink {
   }
   void put(const CallState& call) override { put_session(SessionKind::call, call, call.connection); }
   void put(const PoolHold& hold) override { put_state(hold_kind, hold.pool, hold); }
-  void put(const DirectoryChange& change) override { set_.keyed.push_back(row_of(change)); }
+  void put(const DirectoryChange& change) override {
+    set_.keyed.push_back(row_of(change));
+    if (directory_ != nullptr) directory_->push_back(change);
+  }
   void put_next_id(std::uint64_t id) override { set_.next_id = id; }
 
   void erase(ConnectionId connection) override {
@@ -59,6 +62,7 @@ class RowMaker final : public ChangeSink {
   }
 
   store::ChangeSet& set_;
+  Transaction* directory_;
 };
 
 auto damaged(std::string_view kind, std::string_view key, std::string_view cause) {
@@ -106,8 +110,8 @@ Expected<void> read_directory(store::Reader& reader, const std::function<void(Re
   });
 }
 
-void take_changes(Engine& engine, store::ChangeSet& set) {
-  RowMaker maker(set);
+void take_changes(Engine& engine, store::ChangeSet& set, Transaction* directory) {
+  RowMaker maker(set, directory);
   engine.take_changes(&maker);
 }
 

@@ -10,8 +10,8 @@ namespace bluelight {
 store::KeyedRow row_of(const DirectoryChange& change);
 Expected<void> read_directory(store::Reader& reader, const std::function<void(Record)>& take);
 
-/// Adds all that has changed in the engine to `set`.
-void take_changes(Engine& engine, store::ChangeSet& set);
+/// Adds all that has changed in the engine to `set`, and the directory's part also to `directory`, if given.
+void take_changes(Engine& engine, store::ChangeSet& set, Transaction* directory);
 
 /// Gives a new engine all that is stored, short of resuming it.
 Expected<void> restore_state(store::Reader& reader, Engine& engine, Time now);

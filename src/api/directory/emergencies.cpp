@@ -31,8 +31,8 @@ constexpr EmergencyKind peril_kind{"immediate-peril",        "Immediate Peril",
 template <class Test>
 bool is_in_real_incident(const Directory& directory, const User& user, Test test) {
   return std::ranges::any_of(directory.assignments_of(user.id), [&](const Assignment& assignment) {
-    const Incident& incident = *directory.find<Incident>(assignment.incident);
-    return !assignment.released && !incident.exercise && test(incident);
+    const Incident* incident = assignment.released ? nullptr : directory.find<Incident>(assignment.incident);
+    return incident != nullptr && !incident->closed && !incident->exercise && test(*incident);
   });
 }
 
@@ -63,7 +63,9 @@ bool stands_as(const Request& request, const User& user, Party party) {
 }
 
 const EmergencyControl& control_of(const Request& request, const User& user, const EmergencyKind& kind) {
-  return request.directory().find<Agency>(user.agency)->*kind.control;
+  static const EmergencyControl usual;
+  const Agency* agency = request.directory().find<Agency>(user.agency);
+  return agency != nullptr ? agency->*kind.control : usual;
 }
 
 void require_party(const Request& request, const User& user, const EmergencyKind& kind, bool raising) {

@@ -158,7 +158,8 @@ Answer list_assignments(const Request& request) {
   Page page = page_by_id(request);
   for (auto user = users.upper_bound(page.cursor()); user != users.end() && page.reach(*user); ++user) {
     const Assignment& assignment = *directory.find_assignment(incident.id, *user);
-    if (!assignment.released && may_see_assignment(request, incident, *directory.find_user(*user))) {
+    const User* assigned = assignment.released ? nullptr : directory.find_user(*user);
+    if (assigned != nullptr && may_see_assignment(request, incident, *assigned)) {
       page.add(records::to_json(assignment));
     }
   }

@@ -36,9 +36,9 @@ std::vector<const Application*> applications_for(const Request& request, const U
 
 json::object access_json(const Request& request, const User& user, const Attributes& attributes) {
   const Policy& policy = request.engine->policy();
-  const Agency& agency = *request.directory().find<Agency>(user.agency);
+  const Agency* agency = request.directory().find<Agency>(user.agency);
   const std::optional<int> agency_class =
-      attributes.user_type == UserType::primary ? agency.access_class : std::nullopt;
+      agency != nullptr && attributes.user_type == UserType::primary ? agency->access_class : std::nullopt;
   json::object access{{"class", nullptr}, {"stages", json::array{}}};
   for (StageIndex stage = 0; stage < policy.plan.stages.size(); ++stage) {
     const AccessAdvice advice = access_advice(policy, attributes, stage, agency_class);
