@@ -156,6 +156,17 @@ TEST(HoldingTime, ActsOnlyUnderCongestionAndOnlyUntilItEnds) {
   EXPECT_EQ(network.pool().use.calls, 89);
 }
 
+TEST(HoldingTime, AnEndedCallLeavesNoTimerBehind) {
+  Network network(with_holding_action("release"));
+  network.fill("bronze", emergency(), 11);
+  const Time due = network.clock.now() + 20s;
+  Dialogue& call = network.call(network.attach("gold"));
+  network.pass(5s);
+  ASSERT_EQ(network.engine->next_deadline(), due);
+  network.hang_up(call);
+  EXPECT_GT(network.engine->next_deadline(), due);
+}
+
 TEST(HoldingTime, ADemotedCallIsTheFirstToGo) {
   Network network(with_holding_action("demote"));
   network.fill("bronze", emergency(), 11);

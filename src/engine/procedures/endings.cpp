@@ -59,6 +59,7 @@ void release_resources(World& world, Call& call) {
   }
   if (call.origin != CallOrigin::af && is_drop(call.end_cause)) push_again_later(world, connection);
   if (matters_to_neighbours(world, call)) world.backlog.connections.push_back(connection.id);
+  world.timers.cancel_holding_time(call.holding_due, call.id);
   world.pools.unbook(call);
   for (Rule& rule : call.rules) retire(rule);
   rules_changed(world, call);

@@ -27,6 +27,7 @@ bool is_done(const Call& call, HoldingAction action) {
 }
 
 void set_holding_timer(World& world, Call& call, Time due) {
+  world.timers.cancel_holding_time(call.holding_due, call.id);
   call.holding_due = due;
   world.timers.set(due, Timer::Kind::holding_time, call.id);
 }
