@@ -34,6 +34,7 @@ struct ConnectionState {
   Time callback_until{};
   bool reports_location = false;  ///< The gateway has been asked to report its moves.
   bool reports_access = true;     ///< The gateway can give access network reports for it.
+  bool bearer_in_doubt = false;   ///< Another default bearer was sent, and the gateway may have it.
 };
 
 /// What one rule says, less its flows, for which a digest stands.

@@ -10,7 +10,7 @@ namespace bluelight::store {
 
 // To add a field: raise `record_version`, pass the field last and only `if (io.version() >= N)`, and add a
 // schema step, so that older releases refuse the store. The bindings stop the build until that is done.
-constexpr unsigned record_version = 1;
+constexpr unsigned record_version = 2;
 
 template <class Value, class Type>
 concept Is = std::same_as<std::remove_const_t<Value>, Type>;
@@ -66,9 +66,10 @@ void transfer(auto& io, Is<CallState> auto& call) {
 
 void transfer(auto& io, Is<ConnectionState> auto& connection) {
   auto& [id, gateway, session, imsi, apn, ipv4, ipv6, location, bearer, callback_until, reports_location,
-         reports_access] = connection;
+         reports_access, bearer_in_doubt] = connection;
   io(id, gateway, session, imsi, apn, ipv4, ipv6, location.tracking_area, location.cell);
   io(bearer.qci.value, bearer.arp, bearer.ambr, callback_until, reports_location, reports_access);
+  if (io.version() >= 2) io(bearer_in_doubt);
 }
 
 /// The rest of a peer comes from the settings.

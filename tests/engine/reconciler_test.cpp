@@ -164,6 +164,18 @@ TEST(Restart, KeepsWhatWasAnsweredAndTakesBackWhatWasNot) {
   EXPECT_EQ(network.pool().use.calls, 1);
 }
 
+TEST(Restart, TakesBackADefaultBearerThatWasSentAndIsNoLongerWanted) {
+  Network network(public_safety_5m);
+  Handset& radio = network.attach_responder();
+  const DefaultBearer usual = radio.bearer;
+  network.holds = true;
+  network.set_emergency(radio, true);
+  network.set_emergency(radio, false);
+  network.holds = false;
+  network.restart();
+  EXPECT_EQ(radio.bearer.arp.level.value, usual.arp.level.value);
+}
+
 TEST(Triage, AnAddressIsAsUrgentAsItsUserIsNow) {
   Network network(public_safety_5m);
   Handset& radio = network.attach_responder();

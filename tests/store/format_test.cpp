@@ -90,12 +90,6 @@ std::string encoded(const State& state) {
   return record;
 }
 
-template <class State>
-void expect_pinned(const State& state, const std::string& hex) {
-  ASSERT_EQ(boost::algorithm::hex_lower(encoded(state)), hex);
-  EXPECT_EQ(encoded(must(decode<State>(boost::algorithm::unhex(hex)))), encoded(state));
-}
-
 std::string with_checksum(std::string content) {
   boost::crc_32_type crc;
   crc.process_bytes(content.data(), content.size());
@@ -104,14 +98,24 @@ std::string with_checksum(std::string content) {
   return content;
 }
 
-TEST(Format, PinsVersion1) {
+/// `hex` is of version 1, and `added` is what version 2 has after its fields.
+template <class State>
+void expect_pinned(const State& state, const std::string& hex, const std::string& added = "") {
+  const std::string first = boost::algorithm::unhex(hex);
+  const std::string second = with_checksum("\x02" + first.substr(1, first.size() - 5) + added);
+  EXPECT_EQ(encoded(state), second);
+  for (const std::string& record : {first, second}) EXPECT_EQ(encoded(must(decode<State>(record))), second);
+}
+
+TEST(Format, PinsEachVersion) {
   expect_pinned(PeerState{.id = PeerId{2}, .host = "smf", .realm = "lab", .origin_state = 1000},
                 "010203736d66036c6162e807ea30d123");
   expect_pinned(PoolHold{"default", 3, ManualClock().now(), "drill"},
                 "010764656661756c74038080b9c4d285dd06056472696c6cb5b9e807");
   expect_pinned(sample_connection(),
                 "01ac020205736d663b3187e8ddeb9ccde30103696d7301200a2d0002024020010db8000100020201012a03b6029a"
-                "0387ad4b0508010080897a8092f4018080b9c4d285dd060001c132984f");
+                "0387ad4b0508010080897a8092f4018080b9c4d285dd060001c132984f",
+                std::string(1, '\0'));
   expect_pinned(sample_call(),
                 "01ad02ac020102030461663b3901010101010180f40301e8fb030001e05d01d80401d00f0104000101110118c000"
                 "028827892700f02ef22e03010301a846056d6370747403707474016703736f73016301000100010f010001010102"

@@ -229,7 +229,7 @@ void take_answer(World& world, Connection& connection, const Flight& flight, con
   }
   Provisioning& state = connection.provisioning;
   if (flight.default_bearer) {
-    state.bearer_in_doubt = false;
+    connection.bearer_in_doubt = false;
     state.bearer_refused = all_refused && flight.default_bearer == connection.wanted_bearer;
     if (!all_refused) connection.default_bearer = *flight.default_bearer;
     world.journal.changed(connection);

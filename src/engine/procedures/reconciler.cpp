@@ -70,8 +70,8 @@ class ProvisionBuilder {
 
   void add_default_bearer() {
     if (!traits_.applies_default_bearer || state_.bearer_refused) return;
-    if (connection_.wanted_bearer == connection_.default_bearer && !state_.bearer_in_doubt) return;
-    state_.bearer_in_doubt = true;
+    if (connection_.wanted_bearer == connection_.default_bearer && !connection_.bearer_in_doubt) return;
+    if (!std::exchange(connection_.bearer_in_doubt, true)) world_.journal.changed(connection_);
     provision.default_bearer = flight.default_bearer = connection_.wanted_bearer;
   }
 

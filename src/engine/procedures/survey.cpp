@@ -21,6 +21,7 @@ void survey_connection(World& world, Connection& connection) {
   }
   relocate(world, connection, false);
   review_connection(world, connection);
+  if (connection.bearer_in_doubt) reconcile(world, connection, Urgency::background);
 }
 
 void audit_connection(World& world, Connection& connection) {

@@ -106,7 +106,6 @@ struct Provisioning {
   bool probe = false;
   bool release = false;
   bool bearer_refused = false;
-  bool bearer_in_doubt = false;
 };
 
 using QueueHook =

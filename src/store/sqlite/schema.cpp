@@ -35,7 +35,9 @@ CREATE INDEX usage_of_agency ON usage (agency) WHERE agency != '';
 CREATE INDEX usage_of_incident ON usage (incident) WHERE incident != '';
 )";
 
-constexpr std::array all_steps{first_schema};
+constexpr const char* second_record_version = "-- No table changes.";
+
+constexpr std::array all_steps{first_schema, second_record_version};
 
 }  // namespace
 
