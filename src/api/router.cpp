@@ -62,6 +62,7 @@ std::variant<http::Reception, http::Response> Router::receive(const http::Reques
   return http::Reception{
       .max_body = route.roles.empty() ? 0 : max_body,
       .limit_name = route.import ? "api.max_import" : "api.max_body",
+      .vital = route.urgency == Urgency::emergency,
       .handle = [this, entry, caller = std::move(*caller), pass = route.import ? import_pass_ : nullptr](
                     http::Request whole, std::shared_ptr<http::Responder> responder) {
         // An import keeps its pass for as long as its body lives.

@@ -46,9 +46,8 @@ void Connection::close() {
 
 void Connection::enter(Phase phase, std::optional<Duration> timeout) {
   phase_ = phase;
-  const bool idle = phase == Phase::idle || phase == Phase::head || phase == Phase::draining;
-  if (idle && !idle_place_) idle_place_ = site_.idle.insert(site_.idle.end(), this);
-  if (!idle && idle_place_) site_.idle.erase(*std::exchange(idle_place_, std::nullopt));
+  if (waiting_place_) site_.waiting.erase(*std::exchange(waiting_place_, std::nullopt));
+  if (timeout) waiting_place_ = site_.waiting.insert(site_.waiting.end(), this);
 
   if (!timeout) {
     timer_.expires_at(asio::steady_timer::time_point::max());
@@ -122,9 +121,7 @@ void Connection::on_parse_error(Error error) {
 
 bool Connection::receive_head() {
   const Fields& headers = parser_->request.headers;
-  if (crowded_) {
-    refuse(503, fmt::format("all {} of api.max_connections are in use", site_.settings.max_connections));
-  } else if (!parser_->bad_target.empty()) {
+  if (!parser_->bad_target.empty()) {
     refuse(400, parser_->bad_target);
   } else if (find_field(headers, "transfer-encoding") && !parser_->chunked()) {
     refuse(400, "the only Transfer-Encoding is chunked");
@@ -132,7 +129,12 @@ bool Connection::receive_head() {
   if (phase_ != Phase::head) return false;
 
   auto verdict = site_.handlers.receive(parser_->request);
-  keep_alive_ = parser_->keep_alive() && !parser_->old_version;
+  if (const auto* reception = std::get_if<Reception>(&verdict);
+      crowded_ && !(reception && reception->vital)) {
+    refuse(503, fmt::format("all {} of api.max_connections are in use", site_.settings.max_connections));
+    return false;
+  }
+  keep_alive_ = parser_->keep_alive() && !parser_->old_version && !crowded_;
   if (const auto* response = std::get_if<Response>(&verdict)) {
     keep_alive_ = keep_alive_ && parser_->is_done();
     respond(*response);

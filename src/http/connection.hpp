@@ -28,8 +28,8 @@ struct Site {
   std::shared_ptr<asio::ssl::context> tls;
   Handlers handlers;
   std::unordered_set<std::shared_ptr<Connection>> connections;
-  /// Those that serve no request, oldest first: they give way to new ones.
-  std::list<Connection*> idle;
+  /// Those that wait for their client to send or to read, longest first: they give way to new ones.
+  std::list<Connection*> waiting;
 };
 
 /// What a stream's writer may know of its connection from another thread.
@@ -43,7 +43,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
  public:
   Connection(Site& site, asio::ip::tcp::socket socket);
 
-  /// With `crowded`, its first request is refused.
+  /// With `crowded`, it serves one request, and only a vital one.
   void start(bool crowded);
   void close();
 
@@ -57,6 +57,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   enum class Phase : std::uint8_t { idle, head, body, handling, responding, streaming, draining, closed };
   using Error = boost::system::error_code;
 
+  /// A phase has a timeout if it is the client that must move.
   void enter(Phase phase, std::optional<Duration> timeout);
   void on_timeout();
   void await_request(Duration timeout);
@@ -80,7 +81,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   std::optional<asio::ssl::stream<asio::ip::tcp::socket&>> tls_;
   asio::steady_timer timer_;
   Phase phase_ = Phase::handling;
-  std::optional<std::list<Connection*>::iterator> idle_place_;
+  std::optional<std::list<Connection*>::iterator> waiting_place_;
   bool crowded_ = false;
   bool keep_alive_ = false;
   bool reading_ = false;

@@ -89,7 +89,7 @@ class BeastServer final : public Server {
     });
   }
 
-  // Clients that send nothing must not keep out one that has an emergency to raise.
+  // Clients that stall must not keep out one that has an emergency to raise.
   void admit(tcp::socket socket) {
     const std::size_t most = site_.settings.max_connections;
     if (site_.connections.size() >= most) make_room();
@@ -101,7 +101,7 @@ class BeastServer final : public Server {
   }
 
   void make_room() {  // NOLINT(readability-make-member-function-const)
-    if (!site_.idle.empty()) site_.idle.front()->close();
+    if (!site_.waiting.empty()) site_.waiting.front()->close();
   }
 
   Site site_;

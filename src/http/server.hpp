@@ -33,6 +33,7 @@ class Responder {
 struct Reception {
   std::size_t max_body = 0;
   std::string_view limit_name;  ///< The setting, for the refusal.
+  bool vital = false;           ///< It is served even while every connection is in use.
   std::function<void(Request, std::shared_ptr<Responder>)> handle;
 };
 
