@@ -29,7 +29,8 @@ Expected<void> PolicyDesk::restore() {
     drop_edit();
     return {};
   }
-  const auto policy = policy_from_text(*edit_);
+  // It was within the limit of its day.
+  const auto policy = policy_from_text(*edit_, "policy", std::nullopt, std::max(edit_->size(), size_limit()));
   if (!policy) {
     return fail(
         "the policy that was applied through the API no longer loads; change the settings' policy to "

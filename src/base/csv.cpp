@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::size_t header_search_rows = 20;
 constexpr std::size_t most_columns = 16'384;
+constexpr std::size_t longest_row = std::size_t{1} << 20;
 
 std::string column_name(std::string_view cell) {
   std::string name;
@@ -70,7 +71,8 @@ bool holds_no_data(std::span<const std::string> cells) {
 
 Expected<void> CsvReader::read_record(Cursor& cursor, std::vector<std::string>& cells) const {
   const auto ends_cell = [&](char letter) { return letter == cursor.separator || letter == '\n'; };
-  std::string_view rest = std::string_view(text_).substr(cursor.offset);
+  std::string_view rest = std::string_view(text_).substr(cursor.offset, longest_row + 1);
+  const std::size_t window_end = cursor.offset + rest.size();
   cursor.offset = text_.size();
   ++cursor.row;
   cells.clear();
@@ -86,10 +88,13 @@ Expected<void> CsvReader::read_record(Cursor& cursor, std::vector<std::string>& 
     if (cells.size() > most_columns) {
       return fail(fmt::format("row {}: there are more than {} columns", cursor.row, most_columns));
     }
+    if (end == rest.end() && window_end != text_.size()) {
+      return fail(fmt::format("row {}: it is longer than 1 MiB", cursor.row));
+    }
     more = end != rest.end() && *end != '\n';
     rest = {end == rest.end() ? end : end + 1, rest.end()};
   }
-  cursor.offset = text_.size() - rest.size();
+  cursor.offset = window_end - rest.size();
   return {};
 }
 

@@ -1,3 +1,5 @@
+#include <filesystem>
+
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -29,8 +31,13 @@ Expected<void> print_open5gs_policy(const std::string& file) {
 Expected<void> import_roster(ImportArguments arguments) {
   const auto configuration = daemon::load_configuration(arguments.config);
   if (!configuration) return fail(configuration.error());
-  auto bytes = read_file(arguments.file, configuration->settings.api.max_import);
-  if (!bytes) return fail(bytes.error());
+  const std::size_t limit = configuration->settings.api.max_import;
+  auto bytes = read_file(arguments.file, limit);
+  if (!bytes) {
+    std::error_code error;
+    const bool too_large = std::filesystem::file_size(arguments.file, error) > limit && !error;
+    return fail(bytes.error() + (too_large ? " (api.max_import)" : ""));
+  }
 
   const bool dry_run = arguments.job.dry_run;
   const auto progress = [](std::string_view step) {

@@ -4,6 +4,7 @@
 #include <array>
 #include <climits>
 #include <cstdlib>
+#include <filesystem>
 
 #include <fmt/format.h>
 
@@ -36,6 +37,9 @@ std::string folder_of(const std::string& path) { return path.substr(0, path.rfin
 /// `written` is how the user put `path`. A bare word that is no file was probably meant as a name.
 Expected<std::string> read_policy_file(const std::string& path, std::string_view written, std::size_t limit) {
   auto bytes = read_file(path, limit);
+  if (std::error_code error; !bytes && std::filesystem::file_size(path, error) > limit && !error) {
+    return fail(bytes.error() + " (limits.policy_bytes)");
+  }
   if (bytes || written.substr(written.rfind('/') + 1).find('.') != std::string_view::npos) return bytes;
   const std::string hint =
       unknown_name("shipped policy", written.substr(written.rfind('/') + 1), shipped_policies());

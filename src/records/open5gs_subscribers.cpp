@@ -14,6 +14,9 @@
 namespace bluelight::records {
 namespace {
 
+/// Parsed, a document takes up to twelve times its size.
+constexpr std::size_t longest_subscriber = std::size_t{1} << 20;
+
 /// A number may also be text, as in YAML, or wrapped, as in MongoDB's extended JSON.
 std::int64_t open5gs_integer(const Field& field, std::int64_t least, std::int64_t most) {
   if (field.is_object()) {
@@ -148,9 +151,11 @@ Roster read_open5gs_subscribers(std::string bytes) {
   for (std::size_t row = 1; !(rest = trim(rest)).empty(); ++row) {
     json::error_code error;
     parser.reset();
-    rest.remove_prefix(parser.write_some(rest, error));
+    const bool is_cut = rest.size() > longest_subscriber;
+    rest.remove_prefix(parser.write_some(rest.substr(0, longest_subscriber), error));
     if (error) {
-      roster.refuse(row, "", "not JSON: " + error.message());
+      const bool too_long = is_cut && error == json::error::incomplete;
+      roster.refuse(row, "", too_long ? "it is longer than 1 MiB" : "not JSON: " + error.message());
       break;
     }
     if (rest = trim(rest); rest.starts_with(',')) rest.remove_prefix(1);

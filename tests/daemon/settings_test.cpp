@@ -55,6 +55,11 @@ TEST_F(SettingsTest, DefaultsListenOnLoopback) {
   EXPECT_EQ(settings.runtime.store.location, folder / "state.db");
 }
 
+// The other limits that scripts rely on are met at their defaults in tests/e2e/test_limits.py.
+TEST_F(SettingsTest, ByDefaultThereIsRoomForFiveMillionConnections) {
+  EXPECT_EQ(must(read("")).runtime.engine.max_connections, 5'000'000);
+}
+
 TEST_F(SettingsTest, PathsStartAtTheFile) {
   std::ofstream(folder / "city.yaml") << "extends: es-reference\n";
   const Settings settings = must(read("store: data/pcrf.db\npolicy: city.yaml\napi: {listen: '[::1]:9'}"));

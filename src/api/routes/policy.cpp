@@ -23,11 +23,15 @@ Problem policy_problem(const PolicyError& error, std::string field) {
 }
 
 /// The body is {"text": …}, or the YAML itself. It may extend only shipped policies, so it reads no file.
-Expected<Candidate, Problem> read_edit(const Request& request) {
+Expected<Candidate, Problem> read_edit(const Request& request, const PolicyDesk& desk) {
   const bool wrapped = request.body().contains("text");
   auto decoded = decode_text(wrapped ? request.text("text") : std::string(request.http.body.text));
   if (!decoded) return fail(invalid("text", decoded.error()));
-  const auto policy = policy_from_text(decoded->text);
+  if (decoded->text.size() > desk.size_limit()) {
+    return fail(
+        invalid("text", "is over limits.policy_bytes, " + std::to_string(desk.size_limit()) + " bytes"));
+  }
+  const auto policy = policy_from_text(decoded->text, "policy", std::nullopt, desk.size_limit());
   if (!policy) return fail(policy_problem(policy.error(), "text"));
   for (const PolicyTest& test : (*policy)->tests) {
     if (test.failures.empty()) continue;
@@ -87,9 +91,9 @@ Handler adopting(PolicyDesk& desk, const std::function<Expected<Candidate, Probl
   };
 }
 
-Answer check_policy(const Request& /*request*/) {
-  return Offload{[](const Request& request) {
-    const auto candidate = read_edit(request);
+Answer check_policy(const PolicyDesk& desk) {
+  return Offload{[&desk](const Request& request) {
+    const auto candidate = read_edit(request, desk);
     if (!candidate) return answer_with(candidate.error());
     json::object shown = show_candidate(*candidate->policy);
     shown["plan"] = show_plan(*candidate->policy);
@@ -140,17 +144,18 @@ void add_policy_routes(Routes& routes, PolicyDesk& desk) {
                     .response = summary.with({{"plan", plan_schema()}}),
                     .consumes = yaml,
                     .urgency = Urgency::background,
-                    .handler = check_policy});
-  routes.push_back({.method = Method::put,
-                    .path = "/v1/policy",
-                    .summary = "Apply a policy, and decide the live calls again",
-                    .roles = roles::network,
-                    .query = {dry_run},
-                    .request = body,
-                    .response = adopted,
-                    .consumes = yaml,
-                    .urgency = Urgency::background,
-                    .handler = adopting(desk, read_edit)});
+                    .handler = [&desk](const Request& /*request*/) { return check_policy(desk); }});
+  routes.push_back(
+      {.method = Method::put,
+       .path = "/v1/policy",
+       .summary = "Apply a policy, and decide the live calls again",
+       .roles = roles::network,
+       .query = {dry_run},
+       .request = body,
+       .response = adopted,
+       .consumes = yaml,
+       .urgency = Urgency::background,
+       .handler = adopting(desk, [&desk](const Request& request) { return read_edit(request, desk); })});
   routes.push_back(
       {.method = Method::post,
        .path = "/v1/policy/reload",

@@ -164,8 +164,9 @@ Decoded<void> Dictionary::check_avp(const wire::RawAvp& raw, const Grammar& know
   const AvpDefinition& avp = *known.avp;
   if (avp.type == AvpType::grouped) {
     if (++walk.depth > walk.nesting) {
-      return fail(blame_header(raw, 0, ResultCode::invalid_avp_value,
-                               fmt::format("{} is past the nesting limit of {}", avp.name, walk.nesting)));
+      return fail(blame_header(
+          raw, 0, ResultCode::invalid_avp_value,
+          fmt::format("{} is past the nesting limit of {} (limits.nesting)", avp.name, walk.nesting)));
     }
     walk.strict = walk.strict && !avp.opaque;
     return check_avps(raw.value, walk.strict ? std::span(known.members) : std::span<const Member>{}, walk);

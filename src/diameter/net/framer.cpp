@@ -43,7 +43,8 @@ std::optional<Frame> Framer::next(std::string_view& input, std::size_t max_bytes
   if (length > max_bytes) {
     if (!gather(input, wire::header_size)) return std::nullopt;
     auto message =
-        fmt::format("a message of {} bytes is over the message size limit of {}", length, max_bytes);
+        fmt::format("a message of {} bytes is over the message size limit of {} (limits.message_bytes)",
+                    length, max_bytes);
     return faulty(input, {ResultCode::invalid_message_length, std::move(message)},
                   length <= max_skipped_multiple * max_bytes ? length : 0);
   }

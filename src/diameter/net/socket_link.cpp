@@ -134,7 +134,7 @@ void SocketLink::send(const Outgoing& message) {
 }
 
 void SocketLink::cut_off() {
-  end(fmt::format("it left more than the send queue limit of {} bytes unread",
+  end(fmt::format("it left more than the send queue limit of {} bytes unread (limits.send_queue_bytes)",
                   commons_.limits.send_queue_bytes));
 }
 

@@ -13,7 +13,7 @@ void Lobby::admit(std::shared_ptr<Link> link) {
   if (!strangers_.empty() && strangers_.size() >= context_.settings.limits.unidentified_links) {
     Link& oldest = *strangers_.front().link;
     oldest.abort();
-    turn_away(oldest, "the limit of unidentified links is reached");
+    turn_away(oldest, "it is the oldest of limits.unidentified_links without a CER");
   }
   link->observe(*this);
   strangers_.push_back({std::move(link), context_.clock.now() + context_.settings.timers.capabilities});
@@ -21,7 +21,7 @@ void Lobby::admit(std::shared_ptr<Link> link) {
 
 void Lobby::tick() {
   while (!strangers_.empty() && strangers_.front().deadline <= context_.clock.now()) {
-    turn_away(*strangers_.front().link, "no CER came in time");
+    turn_away(*strangers_.front().link, "no CER came within timers.capabilities");
   }
 }
 

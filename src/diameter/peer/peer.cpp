@@ -69,7 +69,7 @@ void Peer::tick() {
   if (machine_.state() != before) {
     if (before == PeerMachine::State::suspect) status_.last_error = "it does not answer the watchdog";
     if (before == PeerMachine::State::closing) status_.last_error = "it did not answer our DPR";
-    if (shown_state(before) == PeerState::connecting) note_failure("no CEA came in time");
+    if (shown_state(before) == PeerState::connecting) note_failure("no CEA came within timers.capabilities");
   }
   perform(actions);
 }
