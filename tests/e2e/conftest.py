@@ -4,6 +4,7 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 
+from harness.bystanders import MEMORY_CAP, Bystanders  # noqa: E402
 from harness.daemon import Daemon  # noqa: E402
 from harness.lab import Lab  # noqa: E402
 
@@ -27,6 +28,19 @@ def start_lab(tmp_path):
 def lab(start_lab):
     """A daemon with the default policy."""
     return start_lab()
+
+
+@pytest.fixture
+def start_capped(start_lab):
+    """Starts a daemon under a cap on memory. At the end its bystanders must have come to no harm."""
+    with contextlib.ExitStack() as cleanup:
+        def start(**options):
+            lab = start_lab(**{"memory_cap": MEMORY_CAP, **options})
+            lab.bystanders = Bystanders(lab)
+            cleanup.callback(lab.bystanders.get_through)
+            return lab
+
+        yield start
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -1,4 +1,4 @@
-"""The HTTP server: framing, limits, time-outs, TLS and tokens."""
+"""The HTTP server: framing, TLS and tokens."""
 import contextlib
 import http.client
 import json
@@ -6,16 +6,11 @@ import ssl
 
 import pytest
 
-from harness import PATIENCE, Api, Daemon, bluelight, wait_for
+from harness import PATIENCE, Api, Daemon, bluelight
 from peers.certificates import Authority
-from rest_api import DescribedApi, Stream, problem, raw_connection, read_response
+from rest_api import DescribedApi, head, problem, raw_connection, read_response
 
 AGENCY = "/v1/agencies/fire"
-
-
-def head(api, line, *fields):
-    lines = [f"{line} HTTP/1.1", "Host: pcrf", f"Authorization: Bearer {api.token}", *fields, "", ""]
-    return "\r\n".join(lines).encode()
 
 
 def test_bad_requests_get_a_problem_that_names_the_cause_and_change_nothing(lab):
@@ -23,10 +18,7 @@ def test_bad_requests_get_a_problem_that_names_the_cause_and_change_nothing(lab)
         ("PUT", AGENCY, b'{"name": \n"Fire",}', 400, "line 2"),
         ("PUT", AGENCY, b'{"name": "\xff"}', 400, "UTF-8"),
         ("PUT", AGENCY, b'{"name": "Fire"} {}', 400, "not JSON"),
-        ("PUT", AGENCY, b"[" * 33 + b"]" * 33, 400, "api.max_json_depth"),
-        ("PUT", AGENCY, b"[" * 32 + b"]" * 32, 400, "must be an object"),
         ("PUT", AGENCY, {"name": 7}, 400, "name: "),
-        ("PUT", AGENCY, {"name": "x" * 2**21}, 413, "api.max_body"),
         ("PUT", AGENCY + "?wait=2", {"name": "Fire"}, 400, "wait: "),
         ("GET", "/v1/users?cursor=%00", None, 400, "cursor: "),
         ("GET", "/v1/incidents?cursor=a%2Fb", None, 400, "cursor: "),
@@ -77,30 +69,6 @@ def test_one_connection_takes_chunks_continuation_pipelining_and_head(lab):
     assert first.startswith(b"200") and first.endswith(b"\r\n\r\n")
     assert second.startswith(b"404")
     assert third.endswith(b'{"status":"ready"}\n')
-
-
-def test_slow_and_idle_clients_are_timed_out(start_lab):
-    lab = start_lab(settings={"api": {f"{stage}_timeout": "500 ms" for stage in ("header", "body", "idle")}})
-    with (raw_connection(lab.api) as silent, raw_connection(lab.api, b"GET /healthz HTT") as slow_head,
-          raw_connection(lab.api, head(lab.api, f"PUT {AGENCY}", "Content-Length: 9") + b"{") as slow_body,
-          raw_connection(lab.api, head(lab.api, "GET /healthz")) as idle):
-        assert "api.header_timeout" in problem(read_response(slow_head), 408)["detail"]
-        assert "api.body_timeout" in problem(read_response(slow_body), 408)["detail"]
-        assert read_response(idle).status == 200
-        assert silent.recv(1) == idle.recv(1) == b""
-
-
-def test_idle_connections_give_way_and_busy_ones_do_not(start_lab):
-    lab = start_lab(settings={"api": {"max_connections": 4}})
-    with contextlib.ExitStack() as held:
-        idle = [held.enter_context(raw_connection(lab.api, b"GET /")) for _ in range(20)]
-        assert lab.api.get("/healthz") == {"status": "ok"}
-        with contextlib.suppress(ConnectionResetError):
-            assert idle[0].recv(1) == b""
-        for _ in range(4):
-            held.callback(Stream(lab.api).close)
-        assert "api.max_connections" in problem(lab.api.request("GET", "/healthz"), 503)["detail"]
-    wait_for(lambda: lab.api.request("GET", "/healthz").status == 200)
 
 
 def test_an_import_may_be_large_but_only_with_a_token_that_may_import(lab):

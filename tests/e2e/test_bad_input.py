@@ -1,11 +1,10 @@
 """Bad input gets a clear error and changes nothing: a call that was up stays exactly as it was."""
-import contextlib
 import json
 
 import pytest
 
 from harness import GX, RX, Af, Avps, Daemon, Message, RawAvp, audio, bluelight, wait_for
-from harness.codec import TGPP, avp
+from harness.codec import TGPP
 
 
 @pytest.fixture
@@ -17,13 +16,6 @@ def device(lab):
     yield device
     assert lab.api.counts() == (1, 1)
     assert (device.rules, len(device.rars), call.aborted) == (rules, 1, False)
-
-
-def nested(depth):
-    inner = avp("Media-Component-Number", 1)
-    for _ in range(depth):
-        inner = RawAvp(517, inner.encode(), TGPP, mandatory=True)
-    return inner
 
 
 # What is changed in a good CCR-I, the Result-Code, and the code of the AVP that Failed-AVP must hold.
@@ -44,12 +36,6 @@ def test_a_malformed_request_is_refused_with_its_cause(lab, device, changes, res
     assert answer.result == result
     assert answer["Failed-AVP"].raw[0].code == failed
     assert answer["Error-Message"]
-
-
-def test_nesting_beyond_the_limit_is_refused(lab, device):
-    answer = lab.af.ask(lab.af.new_call(device).aar(avps={"Media-Component-Description": nested(40)}))
-    assert answer.result // 1000 == 5
-    assert "Failed-AVP" in answer and "16" in answer["Error-Message"]
 
 
 def test_an_unknown_command_or_application_is_a_protocol_error(lab, device):
@@ -76,14 +62,6 @@ def test_lost_framing_closes_only_that_link(lab, device, data):
     lab.mcptt.write(data)
     wait_for(lambda: not lab.mcptt.connected, "the link to close")
     assert lab.af.ping().result == 2001
-    assert lab.mcptt.connect().ping().result == 2001
-
-
-def test_a_message_over_the_size_limit_is_not_served(lab, device):
-    oversized = lab.mcptt.new_call(device).aar(audio(), avps={"Class": bytes(70_000)})
-    with contextlib.suppress(ConnectionError):
-        answer = lab.mcptt.ask(oversized)
-        assert answer.result == 5015 and answer["Error-Message"]
     assert lab.mcptt.connect().ping().result == 2001
 
 

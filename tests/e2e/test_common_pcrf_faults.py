@@ -43,14 +43,6 @@ def test_an_str_that_overtakes_the_gateways_answer(lab, phone):
     assert lab.api.counts() == (1, 0)
 
 
-def test_too_many_media(lab, phone):
-    refused = lab.af.call(phone, *[audio() for _ in range(33)], expect=None)
-    assert refused.result // 1000 == 5 and "32" in refused.answer["Error-Message"]
-    assert (phone.rars, lab.api.counts()) == ([], (1, 0))
-    lab.af.call(phone, *[audio() for _ in range(32)])
-    assert len(phone.rules) == 32
-
-
 def test_a_short_ipv6_prefix(lab, phone):
     for prefix in (b"", b"\x00", b"\x00\x40", b"\x00\x40\x20\x01", b"\x00\x81" + bytes(16)):
         address = {"Framed-IP-Address": None, "Framed-IPv6-Prefix": prefix}

@@ -8,8 +8,9 @@ import sqlite3
 import subprocess
 
 import pytest
-from harness import MCPTT, wait_equal
+from harness import MCPTT, SOS, Traffic, wait_equal
 from harness.daemon import Daemon, bluelight
+from rest_api import Stream
 
 
 @contextlib.contextmanager
@@ -59,6 +60,7 @@ def test_calls_and_emergencies_go_on_without_the_store(disk, start_lab, fault, c
     lab.api.add_responder("ann", radio.imsi)
     lab.mcptt.call(radio, avps=MCPTT)
     ending = lab.af.call(lab.gateway.attach())
+    stream = Stream(lab.api)
 
     with fault(lab.daemon):
         phone = lab.gateway.attach()
@@ -72,6 +74,9 @@ def test_calls_and_emergencies_go_on_without_the_store(disk, start_lab, fault, c
         assert lab.api.request("PUT", "/v1/agencies/police", {"name": "Police"}).status == 503
         assert lab.api.request("GET", "/v1/agencies/police").status == 404
         assert lab.daemon.is_ready()
+        assert stream.through(type="store.failing")[-1]["alarm"]
+        assert b"\nbluelight_store_failing 1\n" in lab.api.request("GET", "/metrics").body
+        lab.af.call(phone, avps=SOS).hang_up()
 
     lab.daemon.wait_log("store.recovered")
     lab.api.put("/v1/agencies/police", {"name": "Police"})
@@ -80,6 +85,39 @@ def test_calls_and_emergencies_go_on_without_the_store(disk, start_lab, fault, c
     assert (radio.priorities(), len(phone.rules)) == ([(65, 1)], 1)
     lab.api.delete("/v1/users/ann/responder-emergency")
     wait_equal(radio.priorities, [(65, 6)])
+
+
+@pytest.mark.parametrize("fault", [failing_writes, full_disk, hanging_store])
+def test_the_store_catches_up_under_load(disk, start_lab, fault):
+    lab = start_lab(settings={"store": str(disk / "state.db"), "log": {"level": "warning"},
+                              "timers": {"store_stall": "500 ms", "store_retry": "20 ms"}})
+    with Traffic(lab, subscribers=48) as traffic:
+        traffic.wait_answers(100)
+        with fault(lab.daemon):
+            lab.daemon.wait_log("store.failing")
+            traffic.wait_answers(200)
+        wait_equal(lambda: lab.api.get("/v1/status")["store"]["state"], "ok")
+        traffic.wait_answers(20)
+        lab.daemon.kill()
+        traffic.reconnect(lab.daemon.start())
+        traffic.finish()
+
+
+@pytest.mark.parametrize("fault", [full_disk])
+def test_a_full_disk_allows_a_start_after_a_crash_and_is_named_after_a_stop(disk, start_lab, fault):
+    lab = start_lab(settings={"store": str(disk / "state.db"), "timers": {"store_retry": "20 ms"}})
+    phone = lab.gateway.attach()
+    assert lab.api.counts() == (1, 0)
+    with fault(lab.daemon):
+        lab.crash_and_restart()
+        lab.af.call(phone, avps=SOS)
+    lab.daemon.wait_log("store.recovered")
+    lab.daemon.stop()
+    with fault(lab.daemon):
+        done = bluelight("serve", "--config", lab.daemon.config)
+        assert done.returncode == 1 and "No space left" in done.stderr
+    lab.daemon.start()
+    assert lab.api.counts() == (1, 1)
 
 
 def test_an_end_with_unstored_changes_is_a_failure(lab):
@@ -104,30 +142,93 @@ def upgrade(store):
         database.execute("PRAGMA user_version = 999")
 
 
+def wipe_pages(store):
+    with store.open("r+b") as file:
+        file.seek(4096)
+        file.write(bytes(16 * 4096))
+
+
+def replace_with_another_programs(store):
+    store.unlink()
+    with contextlib.closing(sqlite3.connect(store)) as database:
+        database.execute("CREATE TABLE recipes (name TEXT)")
+
+
+def assert_refused_untouched(daemon, cause, *commands):
+    store = daemon.folder / "state.db"
+    files = [file for file in (store, daemon.folder / "state.db-wal") if file.exists()]
+    before = [file.read_bytes() for file in files]
+    (daemon.folder / "roster.csv").write_text("imsi\n001010000000001\n")
+    for command in [["serve"], ["import", daemon.folder / "roster.csv"], *commands]:
+        done = bluelight(*command, "--config", daemon.config)
+        assert done.returncode == 1 and f"{store} {cause}" in done.stderr, command
+        assert [file.read_bytes() for file in files] == before, command
+
+
 @pytest.mark.parametrize("harm, cause", [
     (lambda store: store.write_text("Dear reader, " * 99), "is damaged"),
     (lambda store: os.truncate(store, 8192), "is damaged"),
-    (spoil_a_call, "is damaged (call"),
+    (wipe_pages, "is damaged"),
+    (replace_with_another_programs, "is another program"),
     (upgrade, "is from a newer version")])
 def test_a_damaged_or_newer_store_is_refused_and_left_alone(lab, harm, cause):
     lab.af.call(lab.gateway.attach())
     lab.daemon.stop()
-    store = lab.daemon.folder / "state.db"
-    harm(store)
+    harm(lab.daemon.folder / "state.db")
+    assert_refused_untouched(lab.daemon, cause, ["token", "create", "--role", "admin"])
+
+
+def test_one_spoilt_record_stops_the_start(lab):
+    lab.af.call(lab.gateway.attach())
+    lab.daemon.stop()
+    spoil_a_call(store := lab.daemon.folder / "state.db")
     before = store.read_bytes()
     done = bluelight("serve", "--config", lab.daemon.config)
-    assert done.returncode == 1
-    assert f"{store} {cause}" in done.stderr
+    assert done.returncode == 1 and f"{store} is damaged (call" in done.stderr
     assert store.read_bytes() == before
 
 
-def test_two_daemons_cannot_share_a_store(lab, tmp_path):
+@pytest.mark.parametrize("harm", [wipe_pages, lambda store: os.truncate(store, 0)])
+def test_a_store_that_was_damaged_in_a_crash_keeps_its_log_too(lab, harm):
+    lab.daemon.stop()
+    lab.daemon.start()
+    lab.af.call(lab.gateway.attach())
+    lab.daemon.kill()
+    harm(lab.daemon.folder / "state.db")
+    assert_refused_untouched(lab.daemon, "is damaged", ["token", "create", "--role", "admin"])
+
+
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+def test_two_daemons_cannot_share_a_store(lab, tmp_path, link):
+    lab.gateway.attach()
     second = Daemon(tmp_path / "second")
-    (second.folder / "state.db").symlink_to(lab.daemon.folder / "state.db")
+    link(lab.daemon.folder / "state.db", second.folder / "state.db")
     done = bluelight("serve", "--config", second.config)
     assert done.returncode == 1
     assert "in use by another daemon" in done.stderr
     lab.af.call(lab.gateway.attach())
+    lab.crash_and_restart()
+    assert lab.api.counts() == (2, 1)
+
+
+def restore(daemon, copy):
+    daemon.kill()
+    for file in daemon.folder.glob("state.db*"):
+        file.unlink()
+    shutil.copy(copy, daemon.folder / "state.db")
+    daemon.start()
+
+
+def test_a_backup_under_load_is_of_one_moment(lab, tmp_path):
+    with Traffic(lab, subscribers=48) as traffic:
+        traffic.wait_answers(200)
+        done = bluelight("backup", "--config", lab.daemon.config, tmp_path / "copy.db")
+        assert done.returncode == 0, done.stderr
+        traffic.finish()
+    restore(lab.daemon, tmp_path / "copy.db")
+    attached = {each["imsi"] for each in lab.api.walk("/v1/connections?limit=1000")}
+    callers = {each["imsi"] for each in lab.api.walk("/v1/calls?limit=1000")}
+    assert callers and callers <= attached
 
 
 def test_a_backup_of_a_running_daemon_restores(lab, tmp_path):
@@ -138,12 +239,10 @@ def test_a_backup_of_a_running_daemon_restores(lab, tmp_path):
     assert done.returncode == 0, done.stderr
     assert [file.name for file in tmp_path.glob("copy*")] == ["copy.db"]
     lab.gateway.attach()
+    again = bluelight("backup", "--config", lab.daemon.config, tmp_path / "copy.db")
+    assert again.returncode == 1 and "never replaces" in again.stderr
 
-    lab.daemon.kill()
-    for file in lab.daemon.folder.glob("state.db*"):
-        file.unlink()
-    shutil.copy(tmp_path / "copy.db", lab.daemon.folder / "state.db")
-    lab.daemon.start()
+    restore(lab.daemon, tmp_path / "copy.db")
     assert lab.api.counts() == (1, 1)
     assert lab.api.get("/v1/users/ann")["agency"] == "fire"
 
@@ -165,11 +264,15 @@ def test_a_jump_of_the_wall_clock_moves_no_timer(start_lab, tmp_path, monkeypatc
     lab.api.put("/v1/agencies/fire", {"name": "Fire"})
     phone = lab.gateway.attach()
     call = lab.af.call(phone)
+    lab.api.put("/v1/pools/default/hold", {"stage": 2, "duration": "1h", "reason": "drill"})
 
     (tmp_path / "next").write_text(jump)
     (tmp_path / "next").replace(offset)
     lab.daemon.wait_log("clock.jumped")
+    assert lab.api.pool()["stage"] == 2
+    lab.api.put("/v1/pools/default/hold", {"stage": 2, "duration": "1s", "reason": "drill"})
+    lab.daemon.wait_log("pool.released")
     lab.gateway.hold()
     lab.af.call(lab.gateway.attach(), expect=4261)
     assert lab.api.get("/v1/audit")["items"]
-    assert not call.aborted and len(phone.rars) == 1
+    assert not call.aborted and len(phone.rules) == 1 and "peer.down" not in lab.daemon.log

@@ -22,7 +22,6 @@ ROUND = min(SOAK / 2, 30)
 IS_LONG = SOAK >= 300  # In a shorter run the caches are still filling, so memory is shown and not judged.
 ALLOWED_GROWTH_KIB = 2048
 LOSS = 0.02
-BULK_RATE = 1000 if IS_LONG else 200
 
 # Cells are small, so that calls are refused and pre-empted, and SOS calls move their stages. The holding time
 # outlasts the run, so that whatever it keeps of an ended call shows as a leak.
@@ -110,11 +109,11 @@ class Disturbances:
 
 @contextlib.contextmanager
 def bulk_calls(daemon, tally):
-    """Far more calls than Python can place, from peers of their own, so that a few bytes a call add up."""
+    """A burst of far more calls than Python can place, so that a few bytes a call add up."""
     with subprocess.Popen(
             [PROGRAM, "load", "--connect", endpoint(daemon.address), "--gateway", "bulk-pgw.localdomain",
-             "--af", "bulk-af.localdomain", "--devices", str(BULK_RATE), "--rate", str(BULK_RATE),
-             "--duration", f"{ROUND:g}s", "--format", "json"], stdout=subprocess.PIPE) as load:
+             "--af", "bulk-af.localdomain", "--devices", "1000", "--duration", f"{ROUND / 20:g}s",
+             "--format", "json"], stdout=subprocess.PIPE) as load:
         yield
         tally["bulk calls"] += json.loads(load.communicate(timeout=4 * PATIENCE)[0])["load"]["completed"]
 

@@ -18,6 +18,7 @@ PROGRAM = ROOT / os.environ.get("BLUELIGHT", "build/bluelight")
 # For the trials, which also run on PostgreSQL or with other limits.
 TRIAL_SETTINGS = {"store": os.environ.get("STORE", "state.db"),
                   **yaml.safe_load(os.environ.get("SETTINGS", "{}"))}
+SANITIZED = bool(os.environ.get("SANITIZER"))
 PEERS = [
     {"identity": "pgw.localdomain", "role": "gateway"},
     {"identity": "smf.localdomain", "role": "gateway", "profile": "open5gs"},
@@ -27,9 +28,14 @@ PEERS = [
 ]
 
 
-def bluelight(*arguments, **options):
+def program(memory_cap=None):
+    """With at most so many MiB of heap and stacks. A sanitizer maps terabytes, so it gets no cap."""
+    return ["prlimit", f"--data={memory_cap << 20}", PROGRAM] if memory_cap and not SANITIZED else [PROGRAM]
+
+
+def bluelight(*arguments, memory_cap=None, **options):
     """Runs a command to its end."""
-    return subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True,
+    return subprocess.run([*program(memory_cap), *map(str, arguments)], capture_output=True, text=True,
                           **{"timeout": PATIENCE, **options})
 
 
@@ -57,11 +63,12 @@ class Daemon:
     """`policy` is a shipped policy's name, a dict or YAML text. `peers` add to the usual ones, or replace
     those of the same identity. `settings` are merged over the usual ones."""
 
-    def __init__(self, folder, policy="public-safety", peers=(), settings=None, address=None):
+    def __init__(self, folder, policy="public-safety", peers=(), settings=None, address=None,
+                 memory_cap=None):
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self.config, self.log_file = folder, folder / "bluelight.yaml", folder / "daemon.log"
         self.address, self.api_address = address or free_address(), free_address()
-        self.process = None
+        self.process, self.memory_cap = None, memory_cap
         self.settings = {
             "diameter": {"identity": "pcrf.localdomain", "realm": "localdomain",
                          "listen": [endpoint(self.address)],
@@ -92,7 +99,7 @@ class Daemon:
 
     def start(self):
         with self.log_file.open("ab") as log:
-            self.process = subprocess.Popen([PROGRAM, "serve", "--config", self.config],
+            self.process = subprocess.Popen([*program(self.memory_cap), "serve", "--config", self.config],
                                             stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         wait_for(self.is_ready, "the daemon to be ready")
         return self

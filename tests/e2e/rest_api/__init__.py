@@ -1,7 +1,7 @@
 """What the tests of the REST API share."""
-from .clients import Receiver, Stream, problem, raw_connection, read_response
+from .clients import Receiver, Stream, head, problem, raw_connection, read_response
 from .contract import Contract, DescribedApi
 
 __all__ = [
-    "Contract", "DescribedApi", "Receiver", "Stream", "problem", "raw_connection", "read_response",
+    "Contract", "DescribedApi", "Receiver", "Stream", "head", "problem", "raw_connection", "read_response",
 ]

@@ -17,6 +17,12 @@ def problem(response, status):
     return response.json
 
 
+def head(api, line, *fields):
+    """The bytes of a request's head, with the client's token."""
+    lines = [f"{line} HTTP/1.1", "Host: pcrf", f"Authorization: Bearer {api.token}", *fields, "", ""]
+    return "\r\n".join(lines).encode()
+
+
 def raw_connection(api, sent=b""):
     link = socket.create_connection(api.address, PATIENCE)
     link.sendall(sent)
