@@ -13,6 +13,9 @@ auto snapshot(const Range& range) {
   return std::vector(range.begin(), range.end());
 }
 
+/// A time that came back from another node with fewer digits would pass for a new emergency.
+Time as_stored(Time time) { return std::chrono::floor<std::chrono::milliseconds>(time); }
+
 Baseline baseline_of(const User& user) { return {user.type, user.template_id, user.profile}; }
 
 }  // namespace
@@ -107,8 +110,9 @@ void Edit::note(std::unique_ptr<Record> before, DirectoryChange change) {
 /// The baseline is taken at the first change during an incident, so that an assignment alone costs none.
 void Edit::complete(User& user) const {
   for (std::optional<Raised>* raised : {&user.responder_emergency, &user.immediate_peril}) {
-    if (*raised && (*raised)->at == Time{}) (*raised)->at = now_;
+    if (*raised) (*raised)->at = as_stored((*raised)->at == Time{} ? now_ : (*raised)->at);
   }
+  if (user.uplift) user.uplift->until = as_stored(user.uplift->until);
   const User* held = tables_.find<User>(user.id);
   user.baseline.reset();
   if (held == nullptr || held->agency != user.agency || !is_assigned(user.id)) return;

@@ -6,6 +6,7 @@
 #include "engine/procedures/endings.hpp"
 #include "engine/procedures/gateway_answers.hpp"
 #include "engine/procedures/reconciler.hpp"
+#include "engine/procedures/rehearsal.hpp"
 #include "engine/procedures/restart.hpp"
 #include "engine/procedures/stages.hpp"
 #include "engine/procedures/survey.hpp"
@@ -102,6 +103,13 @@ Expected<std::vector<CallId>, DirectoryError> Engine::change_directory(Transacti
                      [&](auto& world) { return engine::follow_directory(world, std::move(*applied)); });
 }
 
+Transaction Engine::adopt_directory(Transaction changes, Time now) {
+  Applied applied = world_->directory->adopt(std::move(changes), now);
+  Transaction news = std::exchange(applied.changes, {});
+  run_command(*world_, now, [&](auto& world) { engine::follow_directory(world, std::move(applied)); });
+  return news;
+}
+
 void Engine::change_policy(std::shared_ptr<const Policy> policy, Time now) {
   run_command(*world_, now, [&](auto& world) { engine::change_policy(world, std::move(policy)); });
 }
@@ -149,6 +157,7 @@ void Engine::advance(Time now) {
 }
 
 std::optional<Time> Engine::next_deadline() const {
+  if (world_->standing_by) return std::nullopt;
   if (world_->backlog.has_slices()) return world_->now;
   const std::optional<Time> timer = world_->timers.next();
   const std::optional<Time> directory = world_->directory->next_deadline();
@@ -170,7 +179,9 @@ void Engine::restore(const PeerState& peer) { world_->peers.add(peer).reachable 
 void Engine::restore(Record record) { world_->directory->restore(std::move(record)); }
 
 void Engine::restore(PoolHold hold) {
+  if (engine::Pool* held = world_->pools.find(hold.pool)) world_->pools.mark_changed(*held);
   std::string pool = hold.pool;
+
   world_->pools.holds.insert_or_assign(std::move(pool), std::move(hold));
 }
 
@@ -187,5 +198,20 @@ void Engine::restore(CallState call, Time now) {
 void Engine::resume(std::uint64_t next_id, Time now) {
   run_command(*world_, now, [&](auto& world) { engine::resume(world, next_id); });
 }
+
+void Engine::stand_by() { world_->standing_by = true; }
+
+void Engine::forget(std::uint64_t id, Time now) {
+  world_->now = now;
+  engine::forget(*world_, id);
+}
+
+void Engine::forget_holds() {
+  for (const auto& [name, hold] : std::exchange(world_->pools.holds, {})) {
+    if (engine::Pool* pool = world_->pools.find(name)) world_->pools.mark_changed(*pool);
+  }
+}
+
+void Engine::restage() { engine::restage(*world_); }
 
 }  // namespace bluelight

@@ -57,6 +57,8 @@ class Engine {
 
   /// Gives the calls whose rules it changed, started or ended.
   Expected<std::vector<CallId>, DirectoryError> change_directory(Transaction transaction, Time now);
+  /// Takes what another node has stored, and gives the changes that were news. None of it is stored again.
+  Transaction adopt_directory(Transaction changes, Time now);
   /// Takes effect at once for new calls; live ones are decided again in slices.
   void change_policy(std::shared_ptr<const Policy> policy, Time now);
   /// A dry run of change_policy(). Call the result until it gives a value: each call does one slice.
@@ -91,6 +93,17 @@ class Engine {
   void restore(ConnectionState connection, Time now);
   void restore(CallState call, Time now);
   void resume(std::uint64_t next_id, Time now);
+
+  // A standby is a restart that stays open. From stand_by() to resume() the engine decides nothing and runs
+  // no timer; restore() replaces what has the same id, and of the commands only those on the directory and
+  // the policy may be given.
+
+  void stand_by();
+  /// The connection or call that has this id, if any.
+  void forget(std::uint64_t id, Time now);
+  void forget_holds();
+  /// Brings the pools' stages in line with what has been restored.
+  void restage();
 
   // Questions
 

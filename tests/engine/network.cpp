@@ -62,13 +62,22 @@ std::shared_ptr<const Policy> cached_policy(std::string_view yaml) {
 
 Network::Network(std::string_view policy, EngineOptions options, GatewayTraits traits)
     : policy_(cached_policy(policy)), options_(options), traits_(traits) {
-  start();
+  start(loaded_engine());
   change({{Agency{.id = "fire", .name = "Fire"}}});
 }
 
-void Network::start() {
-  engine = std::make_unique<Engine>(policy_, options_);
-  store.load_into(*engine, clock.now());
+std::unique_ptr<Engine> Network::loaded_engine() const {
+  auto loaded = std::make_unique<Engine>(policy_, options_);
+  store.load_into(*loaded, clock.now());
+  return loaded;
+}
+
+void Network::start(std::unique_ptr<Engine> successor) {
+  // What was in flight reaches the gateway, but its answers reach nobody.
+  for (const Provision& provision : std::exchange(unanswered, {})) apply(provision);
+  asked_.clear();
+  engine = std::move(successor);
+  engine->resume(store.next_id(), clock.now());
   gateway = engine->meet({.host = "gateway", .realm = "test", .gateway = traits_});
   af = engine->meet({.host = "af", .realm = "test"});
   engine->set_reachable(gateway, true, clock.now());
@@ -167,14 +176,24 @@ std::vector<CallId> Network::set_emergency(const Handset& responder, bool raised
 void Network::change_policy(std::string_view policy) {
   policy_ = cached_policy(policy);
   engine->change_policy(policy_, clock.now());
+  if (standby) standby->change_policy(policy_, clock.now());
   run();
 }
 
-void Network::restart() {
-  // What was in flight reaches the gateway, but its answers reach nobody.
-  for (const Provision& provision : std::exchange(unanswered, {})) apply(provision);
-  asked_.clear();
-  start();
+void Network::restart() { start(loaded_engine()); }
+
+void Network::follow() {
+  if (!standby) standby = loaded_engine();
+  standby->stand_by();
+  store.follow_with(*standby, clock.now());
+  std::vector<Effect> events;
+  standby->take_effects(events);
+  for (const Effect& effect : events) EXPECT_TRUE(std::holds_alternative<Event>(effect));
+}
+
+void Network::take_over() {
+  follow();
+  start(std::move(standby));
 }
 
 void Network::pass(Duration duration) {

@@ -68,6 +68,10 @@ class Network {
   std::vector<CallId> set_emergency(const Handset& responder, bool raised);
   void change_policy(std::string_view policy);
   void restart();
+  /// Starts a standby, or brings it up to date with the store.
+  void follow();
+  /// The standby takes the engine's place.
+  void take_over();
   void pass(Duration duration);
 
   /// Carries out effects, and unless the gateway `holds`, answers them, until nothing is left to do.
@@ -85,6 +89,7 @@ class Network {
   ManualClock clock;
   MemoryStore store;
   std::unique_ptr<Engine> engine;
+  std::unique_ptr<Engine> standby;
   PeerId gateway{};
   PeerId af{};
   std::map<std::string, Handset> handsets;
@@ -95,7 +100,8 @@ class Network {
   std::deque<Provision> unanswered;
 
  private:
-  void start();
+  [[nodiscard]] std::unique_ptr<Engine> loaded_engine() const;
+  void start(std::unique_ptr<Engine> successor);
   void carry_out(Effect& effect);
   void apply(const Provision& provision);
   Handset& connect(Imsi imsi, Location location, std::string_view apn);

@@ -66,7 +66,7 @@ class Player {
     const std::uint32_t kind = roll(24);
     Handset& handset = pick(handsets_);
     if (kind == 0) {
-      network.restart();
+      network.standby ? network.take_over() : network.restart();
     } else if (kind == 1) {
       network.change_policy(small_policies.at(roll(small_policies.size())));
     } else if (kind == 2) {
@@ -147,6 +147,28 @@ TEST(Properties, CountsEqualARecountAndTheGatewayConverges) {
     }
     player.come_to_rest();
     RC_ASSERT(check_convergence(player.network) == "");
+    RC_ASSERT(!testing::Test::HasFailure());
+  });
+}
+
+TEST(Properties, AStandbyHasEverySessionAndTheGatewayConvergesAfterItsTakeover) {
+  for_all([](std::uint8_t policy, bool frugal) {
+    Player player(policy, frugal);
+    Network& network = player.network;
+    for (const std::uint32_t number : some_numbers()) {
+      if (!network.standby || number % 3 == 0) {
+        network.follow();
+        RC_ASSERT(network.standby->totals().connections == network.engine->totals().connections);
+        RC_ASSERT(network.standby->totals().sessions == network.engine->totals().sessions);
+        RC_ASSERT(!network.standby->next_deadline());
+      }
+      player.play_wild(number);
+      RC_ASSERT(check_counts(network) == "");
+      RC_ASSERT(check_store(network) == "");
+    }
+    network.take_over();
+    player.come_to_rest();
+    RC_ASSERT(check_convergence(network) == "");
     RC_ASSERT(!testing::Test::HasFailure());
   });
 }

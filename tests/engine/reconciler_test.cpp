@@ -229,5 +229,16 @@ TEST(Rates, RtcpIsAddedAndTheLevelCapsTheSum) {
             both_ways(kbit_s(32)));
 }
 
+TEST(Takeover, ExpiresNothingForASilenceThatOnlyTheStandbySaw) {
+  Network network(public_safety_5m, {.audit_after = 1min, .connection_expiry = 10min});
+  const Dialogue& call = network.call(network.attach());
+  network.follow();
+  network.pass(30min);
+  network.take_over();
+  network.pass(1min);
+  EXPECT_EQ(network.engine->totals().connections, 1U);
+  EXPECT_TRUE(call.up());
+}
+
 }  // namespace
 }  // namespace bluelight

@@ -12,6 +12,8 @@ std::vector<CallId> follow_directory(World& world, Applied applied) {
   world.journal.changed(std::move(applied.changes));
   for (Event& event : applied.events) world.effects.emplace_back(std::move(event));
 
+  if (world.standing_by) return {};
+
   std::vector<CallId> calls;
   std::vector<std::pair<CallId, ConnectionId>> touched;
   const std::size_t at_once = std::min(applied.devices.size(), most_at_once);
@@ -58,7 +60,7 @@ void change_policy(World& world, std::shared_ptr<const Policy> policy) {
   for (const auto& [account, limit] : former_limits) {
     account->must_trim = !world.policy->borrowing && (account->must_trim || !limit.within(account->limit));
   }
-  start_survey(world);
+  if (!world.standing_by) start_survey(world);
 }
 
 }  // namespace bluelight::engine

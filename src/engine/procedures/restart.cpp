@@ -2,129 +2,59 @@
 
 #include <algorithm>
 
-#include <boost/unordered/unordered_flat_set.hpp>
-
 #include "engine/decisions/subscription.hpp"
-#include "engine/procedures/changes.hpp"
 #include "engine/procedures/endings.hpp"
 #include "engine/procedures/grants.hpp"
 #include "engine/procedures/reconciler.hpp"
 #include "engine/procedures/stages.hpp"
 #include "engine/procedures/survey.hpp"
-#include "engine/procedures/upkeep.hpp"
 
 namespace bluelight::engine {
 namespace {
 
-void restore_stages(World& world) {
-  for (auto& [name, pool] : world.pools.all()) pool.set_stage(due_stage(world, pool));
+void forget_call(World& world, Call& call) {
+  world.unsettled.erase(call.id);
+  world.pools.unbook(call);
+  world.sessions.erase(call);
 }
 
-/// Copies the live calls into a world of its own, changes the policy there, and counts what happens.
-class Rehearsal {
- public:
-  Rehearsal(World& live, std::shared_ptr<const Policy> policy)
-      : live_(live),
-        policy_(std::move(policy)),
-        copy_(live.policy, live.directory, live.options),
-        last_id_(live.next_id) {
-    copy_.next_id = last_id_;
-    copy_.pools.holds = live.pools.holds;
-    for (const auto& [id, peer] : live.peers.all()) copy_.peers.add(peer).reachable = false;
+/// Gives its calls, which are forgotten too.
+std::vector<CallState> forget_connection(World& world, ConnectionId id) {
+  std::vector<CallState> calls;
+  Connection* connection = world.sessions.connection(id);
+  if (connection == nullptr) return calls;
+  while (!connection->calls.empty()) {
+    calls.push_back(*connection->calls.front());
+    forget_call(world, *connection->calls.front());
   }
+  world.pools.place(*connection, {});
+  world.sessions.erase(*connection);
+  return calls;
+}
 
-  std::optional<PolicyImpact> step(Time now) {
-    copy_.now = now;
-    if (policy_) {
-      if (!copy_slice()) change();
-    } else if (copy_.backlog.has_slices()) {
-      observe([this] { run_slices(copy_); });
-    } else if (!discard_slice()) {
-      return impact_;
-    }
-    return std::nullopt;
+/// Counts the id as drawn. False where nothing can have it yet, which spares a restart two searches a row.
+template <class Id>
+bool was_drawn(World& world, Id id) {
+  const auto number = static_cast<std::uint64_t>(id);
+  return std::exchange(world.next_id, std::max(world.next_id, number + 1)) > number;
+}
+
+void take_up(World& world, Call& call) {
+  if (call.phase == CallPhase::aborted) {
+    begin_abort(world, call, world.now + world.options.abort_wait);
+  } else if (call.phase != CallPhase::active) {
+    // An AF that had no answer has given the call up, or will ask anew.
+    end_call(world, call, EndCause::gateway_failed);
   }
-
- private:
-  bool copy_slice() {
-    for (std::size_t step = 0; step < live_.options.slice; ++step) {
-      const Call* call = live_.sessions.call_after(after_);
-      if (call == nullptr || static_cast<std::uint64_t>(call->id) >= last_id_) return false;
-      after_ = call->id;
-      if (!call->live()) continue;
-      if (copy_.sessions.connection(call->connection) == nullptr) restore_connection(copy_, *call->owner);
-      CallState state = *call;
-      state.phase = CallPhase::active;
-      impact_.calls += state.category.empty() ? 0U : 1U;
-      restore_call(copy_, std::move(state));
-    }
-    return true;
-  }
-
-  void change() {
-    for (auto& [name, pool] : copy_.pools.all()) {
-      if (const Pool* original = live_.pools.find(name)) {
-        pool.set_stage(std::min(original->stage(), copy_.plan().stages.size() - 1));
-        pool.agenda.last_shortage = original->agenda.last_shortage;
-        pool.agenda.below_since = original->agenda.below_since;
-      }
-    }
-    observe([this] { change_policy(copy_, std::move(policy_)); });
-  }
-
-  template <class Work>
-  void observe(Work work) {
-    std::vector<std::pair<CallId, ConnectionId>> touched;
-    copy_.touched = &touched;
-    work();
-    settle(copy_);
-    copy_.touched = nullptr;
-    copy_.effects.clear();
-    copy_.journal.drain(nullptr, copy_.pools, copy_.next_id);
-    for (const auto& [id, connection] : touched) {
-      const Call* call = copy_.sessions.call(id);
-      if (static_cast<std::uint64_t>(id) >= last_id_ || (call != nullptr && call->category.empty())) continue;
-      if (call != nullptr && call->live()) {
-        changed_.insert(id);
-      } else {
-        changed_.erase(id);
-        dropped_.insert(id);
-      }
-    }
-    impact_.changed = changed_.size();
-    impact_.dropped = dropped_.size();
-  }
-
-  /// Freeing a large copy at once would stall the live engine too.
-  bool discard_slice() {
-    for (std::size_t step = 0; step < live_.options.slice; ++step) {
-      if (Call* call = copy_.sessions.call_after(CallId{})) {
-        copy_.pools.unbook(*call);
-        copy_.sessions.erase(*call);
-      } else if (Connection* connection = copy_.sessions.connection_after(ConnectionId{})) {
-        copy_.sessions.erase(*connection);
-      } else {
-        return false;
-      }
-    }
-    return true;
-  }
-
-  World& live_;
-  std::shared_ptr<const Policy> policy_;  ///< Null once the copy has it.
-  World copy_;
-  std::uint64_t last_id_;
-  CallId after_{};
-  boost::unordered_flat_set<CallId> changed_;
-  boost::unordered_flat_set<CallId> dropped_;
-  PolicyImpact impact_;
-};
+  if (call.owner != nullptr && has_pending_rules(call)) reconcile(world, *call.owner, call.urgency);
+}
 
 }  // namespace
 
 void restore_connection(World& world, ConnectionState state) {
   if (!world.peers.contains(state.gateway)) return;
-  world.next_id = std::max(world.next_id, static_cast<std::uint64_t>(state.id) + 1);
+  std::vector<CallState> calls;
+  if (was_drawn(world, state.id)) calls = forget_connection(world, state.id);
   Connection& connection = world.sessions.add(std::move(state));
   connection.heard = world.now;
   connection.emergency = is_emergency_apn(*world.policy, connection.apn);
@@ -132,10 +62,12 @@ void restore_connection(World& world, ConnectionState state) {
       connection, connection.emergency ? Urgency::emergency : urgency_of_users(world, connection.imsi));
   connection.wanted_bearer = connection.default_bearer;
   world.pools.place(connection, world.pools.covering(connection.location));
+  for (CallState& call : calls) restore_call(world, std::move(call));
 }
 
 void restore_call(World& world, CallState state) {
-  world.next_id = std::max(world.next_id, static_cast<std::uint64_t>(state.id) + 1);
+  if (Call* former = was_drawn(world, state.id) ? world.sessions.call(state.id) : nullptr)
+    forget_call(world, *former);
   Connection* owner = world.sessions.connection(state.connection);
   if (owner == nullptr) state.rules.clear();
   if (owner == nullptr && state.phase != CallPhase::aborted) state.phase = CallPhase::ended;
@@ -144,30 +76,39 @@ void restore_call(World& world, CallState state) {
   if (call.phase == CallPhase::active) {
     const Ranking ranking = rank(world, call);
     book(world, call, ranking, make_offer(world, call, ranking, present_placement(world, call, ranking)));
-  } else if (call.phase == CallPhase::aborted) {
-    begin_abort(world, call, world.now + world.options.abort_wait);
-  } else {
-    // An AF that had no answer has given the call up, or will ask anew.
-    end_call(world, call, EndCause::gateway_failed);
   }
-  if (owner != nullptr && has_pending_rules(call)) reconcile(world, *owner, call.urgency);
+  if (call.phase != CallPhase::active || has_pending_rules(call)) world.unsettled.insert(call.id);
+}
+
+void forget(World& world, std::uint64_t id) {
+  if (Call* call = world.sessions.call(CallId{id})) return forget_call(world, *call);
+  for (CallState& orphan : forget_connection(world, ConnectionId{id})) restore_call(world, std::move(orphan));
+}
+
+void restage(World& world) {
+  while (Pool* pool = world.pools.take_changed()) {
+    pool->set_stage(due_stage(world, *pool));
+    world.pools.erase_if_unused(*pool);
+  }
 }
 
 void resume(World& world, std::uint64_t next_id) {
+  world.standing_by = false;
+  world.resumed = world.now;
   world.next_id = std::max(world.next_id, next_id);
   world.journal.assume_stored(world.next_id);
-  restore_stages(world);
+  for (const CallId id : std::exchange(world.unsettled, {})) take_up(world, *world.sessions.call(id));
+  for (auto& [name, pool] : world.pools.all()) {
+    pool.set_stage(due_stage(world, pool));
+    world.pools.mark_changed(pool);
+  }
   for (const auto& [name, hold] : world.pools.holds) world.timers.set(hold.until, Timer::Kind::holds);
   if (world.sessions.connection_count() == 0) return;
-  // The survey waits for the first slice, by when the edges have said what each gateway can do.
+  // Both wait for the first slice, by when the edges have said what each gateway can do.
+  for (const std::string& user : world.directory->users_in_danger())
+    std::ranges::copy(world.directory->devices_of(user), std::back_inserter(world.backlog.devices));
   world.backlog.survey_after = ConnectionId{};
   start_audit(world);
-}
-
-std::function<std::optional<PolicyImpact>(Time)> rehearse(World& live, std::shared_ptr<const Policy> policy) {
-  return [rehearsal = std::make_shared<Rehearsal>(live, std::move(policy))](Time now) {
-    return rehearsal->step(now);
-  };
 }
 
 }  // namespace bluelight::engine

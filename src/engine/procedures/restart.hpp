@@ -1,18 +1,17 @@
 #pragma once
 
-// Taking up stored state, in this engine or in a copy that rehearses a policy.
-
-#include <functional>
-
 #include "engine/tables/world.hpp"
 
 namespace bluelight::engine {
 
+// Each replaces what has its id, and starts nothing.
 void restore_connection(World& world, ConnectionState state);
 void restore_call(World& world, CallState state);
-/// Sets the stages, and has everything decided again, since the policy may have changed meanwhile.
-void resume(World& world, std::uint64_t next_id);
 
-std::function<std::optional<PolicyImpact>(Time)> rehearse(World& live, std::shared_ptr<const Policy> policy);
+void forget(World& world, std::uint64_t id);
+void restage(World& world);
+
+/// Takes up what was under way, and decides everything again.
+void resume(World& world, std::uint64_t next_id);
 
 }  // namespace bluelight::engine

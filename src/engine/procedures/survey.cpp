@@ -26,11 +26,11 @@ void survey_connection(World& world, Connection& connection) {
 
 void audit_connection(World& world, Connection& connection) {
   const EngineOptions& options = world.options;
-  const Duration silence = world.now - connection.heard;
+  const Duration silence = world.now - std::max(connection.heard, world.resumed);
   if (silence >= options.connection_expiry) return close_connection(world, connection);
   for (Call* call : connection.calls) {
     if (call->phase == CallPhase::active && call->origin == CallOrigin::af &&
-        world.now - call->heard >= options.call_expiry) {
+        world.now - std::max(call->heard, world.resumed) >= options.call_expiry) {
       end_call(world, *call, EndCause::expired);
     }
   }

@@ -66,7 +66,7 @@ void fire(World& world, const Timer& timer) {
 
 void settle(World& world) {
   Backlog& backlog = world.backlog;
-  while (true) {
+  while (!world.standing_by) {
     if (!backlog.connections.empty()) {
       with_connection(world, take_last(backlog.connections), review_connection);
     } else if (Pool* pool = world.pools.take_changed()) {

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <memory>
+#include <set>
 #include <vector>
 
 #include "directory/directory.hpp"
@@ -58,6 +59,10 @@ struct World {
   Journal journal;
   std::vector<Effect> effects;
   Totals totals;
+
+  bool standing_by = false;
+  std::set<CallId> unsettled;  ///< Restored in the middle of a procedure, which resume() takes up.
+  Time resumed{};              ///< What another node heard before then is unknown.
 
   std::uint64_t next_id = 1;
   std::uint64_t provisions_sent = 0;
