@@ -3,7 +3,7 @@
 
 #include "cli/commands.hpp"
 #include "daemon/settings.hpp"
-#include "store/backend.hpp"
+#include "store/transfer.hpp"
 
 namespace bluelight::cli {
 namespace {

@@ -65,6 +65,7 @@ int run(int argc, const char* const* argv) {
   add_import(app);
   add_simulate(app);
   add_backup(app);
+  add_move(app);
 
   if (const auto fault = unknown_command(app, {argv + std::min(argc, 1), argv + argc})) {
     fmt::print(stderr, "bluelight: {}\n", *fault);

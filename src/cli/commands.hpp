@@ -31,6 +31,7 @@ void add_check(CLI::App& app);
 void add_demo(CLI::App& app);
 void add_explain(CLI::App& app);
 void add_load(CLI::App& app);
+void add_move(CLI::App& app);
 void add_plan(CLI::App& app);
 void add_import(CLI::App& app);
 void add_serve(CLI::App& app);

@@ -5,6 +5,7 @@
 namespace bluelight::store {
 
 void Arrears::add(ChangeSet set) {
+  serial_ = std::max(serial_, set.serial);
   next_id_ = std::max(next_id_, set.next_id);
   for (const SessionRow& row : set.sessions) {
     if (row.size == 0 && row.id > highest_stored_) {
@@ -14,7 +15,10 @@ void Arrears::add(ChangeSet set) {
     }
   }
   for (KeyedRow& row : set.keyed) {
-    keyed_.insert_or_assign({row.shelf, std::move(row.kind), std::move(row.key)}, std::move(row.body));
+    const auto [owed, is_first] = keyed_.try_emplace({row.shelf, row.kind, row.key});
+    // An erasure takes its base along: it tells the other nodes which record has gone.
+    if (!is_first && row.body) row.base = std::move(owed->second.base);
+    owed->second = std::move(row);
   }
   for (LogRow& row : set.entries) {
     entries_.at(static_cast<std::size_t>(row.log)).push_back(std::move(row.entry));
@@ -32,14 +36,12 @@ std::size_t Arrears::keep_entries(std::size_t most) {
 }
 
 ChangeSet Arrears::as_set() const {
-  ChangeSet set{.next_id = next_id_};
+  ChangeSet set{.serial = serial_, .next_id = next_id_};
   for (const auto& [id, session] : sessions_) {
     set.sessions.push_back({session.kind, id, session.connection, set.records.size(), session.record.size()});
     set.records += session.record;
   }
-  for (const auto& [name, body] : keyed_) {
-    set.keyed.push_back({std::get<0>(name), std::get<1>(name), std::get<2>(name), body});
-  }
+  for (const auto& [name, row] : keyed_) set.keyed.push_back(row);
   for (std::size_t log = 0; log < log_count; ++log) {
     for (const LogEntry& entry : entries_.at(log)) set.entries.push_back({static_cast<Log>(log), entry});
   }

@@ -1,5 +1,6 @@
 #include "store/backend.hpp"
 
+#include "store/postgres/postgres.hpp"
 #include "store/sqlite/sqlite.hpp"
 
 namespace bluelight::store {
@@ -14,12 +15,7 @@ Expected<std::vector<Document>> Reader::documents(std::string_view kind) {
 }
 
 Expected<std::unique_ptr<Backend>> open_backend(const Settings& settings, Access access) {
-  return sqlite::open(settings, access);
-}
-
-Expected<void> back_up(const Settings& settings, const std::string& target,
-                       const std::function<void(double)>& progress) {
-  return sqlite::copy(settings.location, target, progress);
+  return settings.url.empty() ? sqlite::open(settings, access) : postgres::open(settings, access);
 }
 
 }  // namespace bluelight::store

@@ -48,7 +48,9 @@ class Backend {
  public:
   virtual ~Backend() = default;
   virtual Expected<std::unique_ptr<Reader>> open_reader() = 0;
-  /// Commits all of the sets, in order, or on an error none. `steps` rises as the work goes on.
+  /// Commits all of the sets, in order, or none. After an error it may be unknown which, so the next write
+  /// must
+  /// have all that is still owed. `steps` rises as the work goes on.
   virtual Expected<void> write(std::span<const ChangeSet> sets, std::atomic<std::uint64_t>& steps) = 0;
   /// Erases a few of the oldest entries, if they are from before `time`. True if more may be due.
   virtual Expected<bool> prune(Log log, Time time) = 0;
@@ -56,16 +58,17 @@ class Backend {
   virtual void tend(bool hurried) = 0;
 };
 
-/// Only one daemon may have a store open; tools may work beside it.
+/// The kind of the document that outlasts the first token, so that one which was revoked does not come back.
+inline constexpr std::string_view first_token_kind = "first-token";
+/// The kind of the row of `state` that has the revision of the directory whose events a region has recorded.
+inline constexpr std::string_view cursor_kind = "cursor";
+
+/// Only one daemon may have a store, or a region of one, open; tools may work beside it.
 enum class Access : std::uint8_t { daemon, tool };
 /// Part of the error that a second daemon gets.
 inline constexpr std::string_view in_use_by_daemon = "is in use by another daemon";
 
 /// Makes the store or upgrades it, as needed. One that is damaged, newer or not ours is left as it is.
 Expected<std::unique_ptr<Backend>> open_backend(const Settings& settings, Access access);
-
-/// Writes the store as of one moment to a new SQLite file, whether or not a daemon has it open.
-Expected<void> back_up(const Settings& settings, const std::string& target,
-                       const std::function<void(double share)>& progress);
 
 }  // namespace bluelight::store

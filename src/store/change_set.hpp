@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -32,6 +33,8 @@ struct KeyedRow {
   std::string kind;
   std::string key;
   std::optional<std::string> body;  ///< Without it, the row is erased.
+  /// In the directory: the body that this change replaces. Another node's change since is merged, not lost.
+  std::optional<std::string> base;
 };
 
 struct LogRow {
@@ -48,6 +51,8 @@ struct ChangeSet {
   std::vector<KeyedRow> keyed;
   std::vector<LogRow> entries;
   std::uint64_t next_id = 0;  ///< The engine's; the stored one never falls.
+  /// By Log, for a copy: ids that were given out, though their entries may be gone.
+  std::array<std::uint64_t, log_count> last_entry{};
 
   [[nodiscard]] std::size_t size() const { return sessions.size() + keyed.size() + entries.size(); }
   [[nodiscard]] bool empty() const { return size() == 0 && next_id == 0; }

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <optional>
+#include <string>
+#include <string_view>
+
 #include <boost/json/object.hpp>
 
 namespace bluelight::store {
@@ -8,5 +12,10 @@ namespace bluelight::store {
 /// that `ours` has set, changed or removed; so where both changed one member, ours stands.
 boost::json::object merge_members(const boost::json::object& base, const boost::json::object& ours,
                                   boost::json::object theirs);
+
+/// The same for the stored texts of a record of the directory. Where the outcome would be no valid record,
+/// ours stands whole.
+std::string merge_records(std::string_view kind, const std::optional<std::string>& base,
+                          const std::string& ours, const std::string& theirs);
 
 }  // namespace bluelight::store

@@ -17,8 +17,12 @@ enum class Durability : std::uint8_t { process, power };
 constexpr auto names_of(Durability /*tag*/) { return names("process", "power"); }
 
 struct Settings {
-  std::string location;  ///< The path of an SQLite file.
-  Durability durability = Durability::process;
+  std::string location;  ///< The path of an SQLite file; or `url` with no password, for messages.
+  std::string url;       ///< PostgreSQL's, or empty.
+  std::string region = "default";
+  Durability durability = Durability::process;  ///< Of SQLite.
+  /// A standby takes over from a node that has been silent for this long.
+  Duration lease = std::chrono::seconds{2};
 
   /// Ordinary changes that one commit takes at most, and so the most that an urgent change waits for.
   std::size_t batch = 96;

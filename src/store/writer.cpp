@@ -71,6 +71,12 @@ void Writer::give_up(const std::string& cause) {
   begin_failure(cause);
 }
 
+void Writer::assume_stored(std::uint64_t highest_id) {
+  const Lock lock(mutex_);
+  highest_submitted_ = highest_stored_ = highest_id;
+  newly_owed_.assume_stored(highest_id);
+}
+
 void Writer::change_settings(Settings settings) {
   const Lock lock(mutex_);
   settings_ = std::move(settings);
@@ -129,7 +135,7 @@ void Writer::commit(Lock& lock) {
 }
 
 bool Writer::write(Lock& lock, std::span<const ChangeSet> sets) {
-  if (std::ranges::all_of(sets, &ChangeSet::empty)) return true;
+  if (!health_.failing && std::ranges::all_of(sets, &ChangeSet::empty)) return true;
   const Moment start = Steady::now();
   const auto written = unlocked(lock, [&] { return backend_.write(sets, steps_); });
   if (!written) {
@@ -152,8 +158,9 @@ void Writer::catch_up(Lock& lock) {
   std::vector<ChangeSet> inbox = std::exchange(inbox_, {});
   const Arrears newer = std::exchange(newly_owed_, Arrears(highest_submitted_));
   std::size_t lost = 0;
+  if (!owed_) owed_.emplace();
+  owed_->assume_stored(highest_stored_);
   const ChangeSet owed = unlocked(lock, [&, most = settings_.unstored_entries] {
-    if (!owed_) owed_.emplace(highest_stored_);
     for (ChangeSet& set : std::exchange(refused_, {})) owed_->add(std::move(set));
     for (ChangeSet& set : queue_.take(SIZE_MAX).sets) owed_->add(std::move(set));
     for (ChangeSet& set : inbox) owed_->add(std::move(set));

@@ -42,6 +42,8 @@ class Writer {
   std::vector<Outcome> take_outcomes();
   /// Counts the store as failing until it has caught up.
   void give_up(const std::string& cause);
+  /// After a takeover, in place of the constructor's.
+  void assume_stored(std::uint64_t highest_id);
   void change_settings(Settings settings);
   /// Commits what is left and ends the thread. False if some of it could not be stored.
   bool finish();
@@ -80,12 +82,12 @@ class Writer {
   std::size_t waiting_sessions_ = 0;
   std::uint64_t last_serial_ = 0;
   std::uint64_t highest_submitted_;
+  std::uint64_t highest_stored_;
 
   // The thread's own.
   CommitQueue queue_;
   std::vector<ChangeSet> refused_;
   std::optional<Arrears> owed_;
-  std::uint64_t highest_stored_;
   Moment next_pruning_{};
 
   std::jthread thread_;

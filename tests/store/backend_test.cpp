@@ -1,7 +1,9 @@
 // What every back end must do.
 
 #include "store/fixtures.hpp"
+#include "store/postgres_server.hpp"
 #include "store/token_book.hpp"
+#include "store/transfer.hpp"
 
 namespace bluelight::store {
 namespace {
@@ -10,7 +12,7 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-class BackendTest : public testing::Test {
+class BackendTest : public testing::TestWithParam<std::string> {
  protected:
   void reopen() {
     backend.reset();
@@ -28,11 +30,12 @@ class BackendTest : public testing::Test {
   static Time at(int seconds) { return Time{std::chrono::seconds{seconds}}; }
 
   ScratchFolder folder;
-  Settings settings{.location = folder / "state.db"};
+  Settings settings =
+      GetParam() == "SQLite" ? Settings{.location = folder / "state.db"} : new_postgres_store();
   std::unique_ptr<Backend> backend = must(open_backend(settings, Access::daemon));
 };
 
-TEST_F(BackendTest, KeepsTheLastChangeOfEachRow) {
+TEST_P(BackendTest, KeepsTheLastChangeOfEachRow) {
   const std::string binary("\0\xff'", 3);
   ChangeSet set{.keyed = {{Shelf::documents, "webhook", "a", "1"},
                           {Shelf::documents, "webhook", "b'; DROP TABLE calls; --", "2"},
@@ -48,7 +51,7 @@ TEST_F(BackendTest, KeepsTheLastChangeOfEachRow) {
               ElementsAre(Document{"webhook", "b'; DROP TABLE calls; --", "2"}));
 }
 
-TEST_F(BackendTest, NextIdNeverFalls) {
+TEST_P(BackendTest, NextIdNeverFalls) {
   must(write_set(*backend, {.next_id = 50}));
   must(write_set(*backend, {.next_id = 20}));
   EXPECT_EQ(must(must(backend->open_reader())->counters()).next_id, 50U);
@@ -56,7 +59,7 @@ TEST_F(BackendTest, NextIdNeverFalls) {
   EXPECT_EQ(must(must(backend->open_reader())->counters()).next_id, 71U);
 }
 
-TEST_F(BackendTest, FiltersLogEntries) {
+TEST_P(BackendTest, FiltersLogEntries) {
   const LogEntry first{1, at(10), "user.raised", "fire", "ann", "blaze", R"({"a":1})"};
   append(first);
   append({2, at(20), "stage.changed", "", "", "", "{}"});
@@ -74,7 +77,7 @@ TEST_F(BackendTest, FiltersLogEntries) {
   EXPECT_THAT(ids({.log = Log::audit}), IsEmpty());
 }
 
-TEST_F(BackendTest, PrunesOldEntriesAndNeverReusesTheirIds) {
+TEST_P(BackendTest, PrunesOldEntriesAndNeverReusesTheirIds) {
   ChangeSet set;
   for (int id = 1; id <= 600; ++id)
     set.entries.push_back({Log::events, {static_cast<std::uint64_t>(id), at(id)}});
@@ -88,7 +91,7 @@ TEST_F(BackendTest, PrunesOldEntriesAndNeverReusesTheirIds) {
   EXPECT_EQ(must(must(backend->open_reader())->counters()).last_entry[0], 600U);
 }
 
-TEST_F(BackendTest, SeesAToolsTokensAtOnce) {
+TEST_P(BackendTest, SeesAToolsTokensAtOnce) {
   TokenBook book(must(backend->open_reader()));
   must(book.refresh());
   const auto issued = issue_token({.role = Role::dispatcher, .agency = "fire", .created = at(5)}).value();
@@ -106,7 +109,7 @@ TEST_F(BackendTest, SeesAToolsTokensAtOnce) {
   EXPECT_FALSE(book.find(issued.secret));
 }
 
-TEST_F(BackendTest, ABackupIsOfOneMomentAndReplacesNothing) {
+TEST_P(BackendTest, ABackupIsOfOneMomentAndReplacesNothing) {
   ChangeSet set;
   for (std::uint64_t id = 1; id <= 20; ++id) add_call(set, id, std::string(std::size_t{1} << 20, 'x'));
   must(write_set(*backend, set));
@@ -119,6 +122,36 @@ TEST_F(BackendTest, ABackupIsOfOneMomentAndReplacesNothing) {
   EXPECT_TRUE(calls_in(*must(open_backend({.location = folder / "copy.db"}, Access::daemon))) == before);
   EXPECT_THAT(error_of(back_up(settings, folder / "copy.db", [](double) {})), HasSubstr("exists already"));
 }
+
+TEST_P(BackendTest, WalksManyRowsInOrderAndKeepsAnyBytes) {
+  const std::string odd("\0\xff\\", 3);
+  ChangeSet set{.entries = {{Log::audit, {1, at(1), odd, odd, odd, odd, odd}}}};
+  constexpr std::uint64_t count = 12'000;
+  for (std::uint64_t id = count; id > 0; --id) {
+    add_call(set, id, "x");
+    set.keyed.push_back({Shelf::directory, id % 2 == 0 ? "device" : "user", odd + std::to_string(id), odd});
+  }
+  must(write_set(*backend, set));
+
+  std::vector<std::pair<std::string, std::string>> names;
+  const auto reader = must(backend->open_reader());
+  must(reader->walk(Shelf::directory, "", [&](const Document& row) {
+    EXPECT_EQ(row.body, odd);
+    names.emplace_back(row.kind, row.key);
+    return Expected<void>();
+  }));
+  EXPECT_EQ(names.size(), count);
+  EXPECT_TRUE(std::ranges::is_sorted(names));
+  EXPECT_EQ(calls_in(*backend).size(), count);
+  EXPECT_EQ(must(reader->read({.log = Log::audit, .user = odd})), std::vector{set.entries[0].entry});
+}
+
+TEST_P(BackendTest, RefusesASecondDaemon) {
+  EXPECT_THAT(error_of(open_backend(settings, Access::daemon)), HasSubstr(in_use_by_daemon));
+}
+
+INSTANTIATE_TEST_SUITE_P(On, BackendTest, testing::Values("SQLite", "PostgreSQL"),
+                         [](const auto& each) { return each.param; });
 
 TEST(Tokens, NeedTheScopeOfTheirRole) {
   EXPECT_EQ(issue_token({.role = Role::dispatcher}).error().field, "agency");

@@ -24,6 +24,13 @@ void copy_pages(const Database& source, const Database& target, const std::funct
   if (result != SQLITE_DONE) throw Failure(fmt::format("cannot be copied: {}", sqlite3_errstr(result)));
 }
 
+/// Leaves one file, checked.
+void seal(const std::string& path) {
+  const Database database(path, Database::Mode::write);
+  database.execute("PRAGMA journal_mode = DELETE");
+  database.verify();
+}
+
 void write_copy(const std::string& path, const std::string& partial,
                 const std::function<void(double)>& progress) {
   {
@@ -33,9 +40,28 @@ void write_copy(const std::string& path, const std::string& partial,
     if (schema_version(source, SIZE_MAX) == 0) throw Failure("is empty");
     copy_pages(source, Database(partial, Database::Mode::write), progress);
   }
-  const Database copied(partial, Database::Mode::write);
-  copied.execute("PRAGMA journal_mode = DELETE");
-  copied.verify();
+  seal(partial);
+}
+
+Expected<void> make_whole(const std::string& target,
+                          const std::function<Expected<void>(const std::string& partial)>& write) {
+  std::error_code ignored;
+  if (std::filesystem::exists(target, ignored)) {
+    return fail(fmt::format("{} exists already, and a backup never replaces a file", target));
+  }
+  std::string partial = target + ".partial-XXXXXX";
+  if (const Descriptor file(mkostemp(partial.data(), O_CLOEXEC)); file.number() < 0) {
+    return fail(system_failure(target + " cannot be written").what());
+  }
+  auto done = write(partial).and_then([&] {
+    return attempt(target, [&] {
+      if (std::rename(partial.c_str(), target.c_str()) != 0) throw system_failure("cannot be written");
+      const std::filesystem::path folder = std::filesystem::absolute(target).parent_path();
+      fsync(Descriptor(::open(folder.c_str(), O_RDONLY | O_CLOEXEC)).number());
+    });
+  });
+  for (const char* ending : {"", "-wal", "-shm"}) std::filesystem::remove(partial + ending, ignored);
+  return done;
 }
 
 }  // namespace
@@ -44,21 +70,18 @@ Expected<void> copy(const std::string& path, const std::string& target,
                     const std::function<void(double)>& progress) {
   std::error_code ignored;
   if (!std::filesystem::exists(path, ignored)) return fail(fmt::format("the store {} does not exist", path));
-  if (std::filesystem::exists(target, ignored)) {
-    return fail(fmt::format("{} exists already, and a backup never replaces a file", target));
-  }
-  std::string partial = target + ".partial-XXXXXX";
-  if (const Descriptor file(mkostemp(partial.data(), O_CLOEXEC)); file.number() < 0) {
-    return fail(system_failure(target + " cannot be written").what());
-  }
-  auto done = attempt(path, [&] {
-    write_copy(path, partial, progress);
-    if (std::rename(partial.c_str(), target.c_str()) != 0) throw system_failure("cannot be copied");
-    const std::filesystem::path folder = std::filesystem::absolute(target).parent_path();
-    fsync(Descriptor(::open(folder.c_str(), O_RDONLY | O_CLOEXEC)).number());
+  return make_whole(target, [&](const std::string& partial) {
+    return attempt(path, [&] { write_copy(path, partial, progress); });
   });
-  for (const char* ending : {"", "-wal", "-shm"}) std::filesystem::remove(partial + ending, ignored);
-  return done;
+}
+
+Expected<void> make(const std::string& target, const std::function<Expected<void>(Backend&)>& fill) {
+  return make_whole(target, [&](const std::string& partial) {
+    const auto filled = open({.location = partial}, Access::daemon).and_then([&](const auto& backend) {
+      return fill(*backend);
+    });
+    return filled.and_then([&] { return attempt(target, [&] { seal(partial); }); });
+  });
 }
 
 }  // namespace bluelight::store::sqlite

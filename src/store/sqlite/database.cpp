@@ -52,12 +52,6 @@ int wait_for_lock(void* /*context*/, int tries) {
 
 }  // namespace
 
-std::string Failure::sentence(const std::string& path) const {
-  const bool damaged = std::string_view(what()).starts_with("is damaged");
-  return fmt::format("the store {} {}{}", path, what(),
-                     damaged ? "; move it aside and restore a backup" : "");
-}
-
 Failure system_failure(std::string_view what) {
   return Failure(fmt::format("{}: {}", what, std::generic_category().message(errno)));
 }

@@ -2,42 +2,18 @@
 
 #include <cstdint>
 #include <memory>
-#include <stdexcept>
 #include <string>
 #include <string_view>
-#include <type_traits>
 
-#include "base/expected.hpp"
+#include "store/failure.hpp"
 
 struct sqlite3;
 struct sqlite3_stmt;
 
 namespace bluelight::store::sqlite {
 
-/// Thrown within this folder only: attempt() makes a value of it at each way in. Its text goes on from
-/// "the store PATH", as in "is damaged".
-struct Failure : std::runtime_error {
-  using std::runtime_error::runtime_error;
-
-  [[nodiscard]] std::string sentence(const std::string& path) const;
-};
-
 /// "`what`: " and the text of errno.
 Failure system_failure(std::string_view what);
-
-template <class Work>
-auto attempt(const std::string& path, Work work) -> Expected<std::invoke_result_t<Work>> {
-  try {
-    if constexpr (std::is_void_v<std::invoke_result_t<Work>>) {
-      work();
-      return {};
-    } else {
-      return work();
-    }
-  } catch (const Failure& failure) {
-    return fail(failure.sentence(path));
-  }
-}
 
 struct Blob {
   std::string_view bytes;

@@ -82,10 +82,6 @@ class SqliteReader final : public Reader {
   }
 
  private:
-  static void obey(const Expected<void>& visited) {
-    if (!visited) throw Failure(visited.error());
-  }
-
   std::uint64_t counter(std::string_view name) { return static_cast<std::uint64_t>(counter_.number(name)); }
 
   [[nodiscard]] std::uint64_t last_id(std::string_view table) const {

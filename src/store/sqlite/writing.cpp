@@ -112,6 +112,9 @@ class SqliteBackend final : public Backend {
       for (const ChangeSet& set : sets) {
         write_rows(set, steps);
         next_id = std::max(next_id, set.next_id);
+        for (std::size_t log = 0; log < log_count; ++log) {
+          if (set.last_entry.at(log) != 0) raise_.run(name_of(static_cast<Log>(log)), set.last_entry.at(log));
+        }
       }
       if (next_id != 0) raise_.run("next_id", next_id);
       transaction.commit();

@@ -1,0 +1,84 @@
+#pragma once
+
+// One node's part in a store that several share. docs/cluster.md has the protocol.
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "store/backend.hpp"
+#include "store/place.hpp"
+
+namespace bluelight::store {
+
+/// What others have committed: the present form of each row that has changed.
+struct News {
+  struct DirectoryRow {
+    Document document;  ///< An erased record has its last body.
+    bool erased = false;
+  };
+
+  std::vector<DirectoryRow> directory;
+  std::uint64_t revision = 0;  ///< The directory has now been read up to here.
+  bool at_end = false;         ///< And there was no more.
+  /// This node's sets up to this one were committed when `directory` was read.
+  std::uint64_t own_serial = 0;
+
+  // Of the region, and only until the takeover.
+  std::optional<std::vector<Document>> state;  ///< All of that shelf.
+  ChangeSet sessions;                          ///< By id. An erased one has no kind.
+  bool loaded = false;                         ///< With this, the node has everything for the first time.
+  std::optional<Counters> takeover;            ///< With this, it has all that its predecessor committed.
+};
+
+/// How a node is known to the others, and asks them when the store cannot tell.
+struct Introduction {
+  std::string name;  ///< The same after a restart, and no other node's.
+  std::string api;
+  /// What the node at this API says of itself. It may wait, for a short time.
+  std::function<std::optional<Place>(const std::string& api)> ask;
+};
+
+/// Any thread may use it.
+class Cluster {
+ public:
+  /// Each is called on one of the cluster's own threads.
+  struct Listener {
+    std::function<void(News)> news;  ///< The next comes only after news_taken().
+    std::function<void()> tokens_changed;
+    std::function<void(const std::string& cause)> store_lost;
+    /// What the node holds is no longer the region's state. It must answer nobody, and begin anew.
+    std::function<void(const std::string& cause)> dismissed;
+  };
+
+  enum class Start : std::uint8_t {
+    first,  ///< Fails if the store cannot be reached.
+    again,  ///< Waits for it in the background.
+  };
+
+  /// Makes the schema or upgrades it, as needed.
+  static Expected<std::unique_ptr<Cluster>> open(const Settings& settings, Start start);
+  virtual ~Cluster() = default;
+
+  /// It takes a region's own rows only from the active node, and nothing from one that has been succeeded.
+  [[nodiscard]] virtual std::unique_ptr<Backend> open_backend() = 0;
+  /// Joins as a standby, which takes over whenever the region has no active node.
+  virtual void join(Introduction introduction, Listener listener) = 0;
+  virtual void news_taken() = 0;
+  /// Ends its threads, and whatever waits for the store.
+  virtual void leave() = 0;
+
+  /// All but the role, which changes only once the news has been taken.
+  [[nodiscard]] virtual Place place() const = 0;
+  /// A commit has failed, which may be the first sign of a successor.
+  virtual void doubt() = 0;
+  /// Whether the node may answer: it is sure of its place, and has been so since the last doubt().
+  [[nodiscard]] virtual bool may_answer() const = 0;
+  /// Has the next look at the tokens ask the store. It does so only now and then, whoever calls it.
+  virtual void doubt_tokens() = 0;
+};
+
+}  // namespace bluelight::store

@@ -1,0 +1,127 @@
+#include "store/postgres/feed.hpp"
+
+#include "store/postgres/reading.hpp"
+
+namespace bluelight::store::postgres {
+namespace {
+
+constexpr Duration feed_patience = std::chrono::seconds{30};
+/// A NOTIFY takes a lock on the whole server until its commit is on disk, so commits of calls send none and a
+/// standby asks.
+constexpr Duration standby_pause = std::chrono::milliseconds{50};
+constexpr Duration active_pause = std::chrono::milliseconds{250};
+
+// One statement, so that the serial and the rows are of one moment.
+constexpr const char* select_directory_news =
+    "SELECT s.revision, s.token_revision, (SELECT serial FROM nodes WHERE id = $1), "
+    "(SELECT commits FROM regions WHERE name = $2), d.* FROM store s LEFT JOIN "
+    "(SELECT revision, kind, key, CASE WHEN author <> $1 THEN body END, erased IS NOT NULL FROM directory "
+    "WHERE revision > $3 ORDER BY revision LIMIT $4) d ON true ORDER BY d.revision";
+
+constexpr const char* select_session_news =
+    "SELECT id, s.is_call, s.record "
+    "FROM (SELECT DISTINCT unnest(ids) AS id FROM changes WHERE region = $1 AND number > $2) touched "
+    "LEFT JOIN LATERAL (SELECT is_call, record FROM sessions WHERE region = $1 AND id = touched.id LIMIT 1) "
+    "s "
+    "ON true ORDER BY id";
+
+}  // namespace
+
+Feed::Feed(std::shared_ptr<Link> link, const Cluster::Listener& listener, std::function<void(News)> deliver)
+    : link_(std::move(link)),
+      listener_(listener),
+      deliver_(std::move(deliver)),
+      connection_(link_, feed_patience) {}
+
+Duration Feed::step() {
+  const auto followed = attempt(link_->settings.location, [this] {
+    if (!connection_.is_open()) {
+      connection_.open();
+      connection_.execute("LISTEN bluelight");
+    }
+    catch_up();
+    connection_.await_notice(taken_over_ ? active_pause : standby_pause);
+  });
+  if (followed) return {};
+  connection_.close();
+  if (commit_ && !loaded_) begin_anew("loading broke off: " + followed.error());
+  return standby_pause;
+}
+
+void Feed::catch_up() {
+  // Once the claim is in, the predecessor can commit no more: what is read after this is all there is.
+  const bool has_claimed = link_->term != 0;
+  const std::uint64_t commit = follow_directory();
+  if (taken_over_) return;
+  if (!loaded_) return load_region();
+  if (commit != commit_) follow_region();
+  if (!has_claimed) return;
+  deliver_({.revision = revision_, .takeover = read_counters(connection_)});
+  taken_over_ = true;
+}
+
+std::uint64_t Feed::follow_directory() {
+  while (true) {
+    const Rows rows = connection_.run(
+        Query(select_directory_news, link_->node, link_->settings.region, revision_, rows_per_page));
+    News news{.at_end = std::cmp_less(rows.size(), rows_per_page), .own_serial = rows.number(0, 2)};
+    news.revision = news.at_end ? rows.number(0, 0) : rows.number(rows.size() - 1, 4);
+    if (news.revision < revision_ && !taken_over_) begin_anew("the store has gone back in time");
+    for (int row = 0; row < rows.size(); ++row) {
+      if (!rows.is_null(row, 7))
+        news.directory.push_back(
+            {{rows.text(row, 5), rows.text(row, 6), rows.text(row, 7)}, rows.flag(row, 8)});
+    }
+    if (std::exchange(token_revision_, rows.number(0, 1)) != rows.number(0, 1)) {
+      link_->tokens_in_doubt = true;
+      listener_.tokens_changed();
+    }
+    const bool at_end = news.at_end;
+    const bool has_moved = std::exchange(revision_, news.revision) != news.revision;
+    if (std::exchange(own_serial_, news.own_serial) != news.own_serial || has_moved)
+      deliver_(std::move(news));
+    if (at_end) return rows.number(0, 3);
+  }
+}
+
+void Feed::load_region() {
+  begin_snapshot(connection_);
+  commit_ = latest_commit();
+  deliver_({.state = read_shelf(connection_, Shelf::state)});
+  for (ChangeSet page = read_sessions(connection_, 0); !page.sessions.empty();) {
+    const std::uint64_t last = page.sessions.back().id;
+    deliver_({.sessions = std::move(page)});
+    page = read_sessions(connection_, last);
+  }
+  connection_.execute("COMMIT");
+  deliver_({.loaded = true});
+  loaded_ = true;
+}
+
+void Feed::follow_region() {
+  const std::string& region = link_->settings.region;
+  const std::uint64_t from = commit_.value_or(0);
+  begin_snapshot(connection_);
+  const std::uint64_t latest = latest_commit();
+  if (connection_.run(Query("SELECT FROM changes WHERE region = $1 AND number = $2", region, from + 1))
+          .size() == 0)
+    begin_anew("this standby has missed some of the region's commits");
+  News news{.state = read_shelf(connection_, Shelf::state),
+            .sessions = sessions_in(connection_.run(Query(select_session_news, region, from)))};
+  connection_.execute("COMMIT");
+  commit_ = latest;
+  deliver_(std::move(news));
+}
+
+std::uint64_t Feed::latest_commit() {
+  const Query query("SELECT max(commits) FROM regions WHERE name = $1", link_->settings.region);
+  return connection_.run(query).number(0, 0);
+}
+
+/// The link has then ended, so the next statement throws.
+void Feed::begin_anew(const std::string& cause) {
+  if (!link_->ended) listener_.dismissed(cause);
+  link_->ended = true;
+}
+
+}  // namespace bluelight::store::postgres

@@ -1,0 +1,147 @@
+#include "store/postgres/lease.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "store/postgres/schema.hpp"
+
+namespace bluelight::store::postgres {
+namespace {
+
+using LeaseClock = std::chrono::steady_clock;
+
+/// A holder that has only lost its session has this many ticks to come back.
+constexpr int ticks_of_absence = 3;
+constexpr Duration sibling_memory = std::chrono::minutes{1};
+
+}  // namespace
+
+Lease::Lease(std::shared_ptr<Link> link, Introduction introduction, const Cluster::Listener& listener)
+    : link_(std::move(link)),
+      introduction_(std::move(introduction)),
+      listener_(listener),
+      connection_(link_, link_->settings.lease / 2, true) {}
+
+Duration Lease::step() {
+  const std::uint64_t doubts = doubts_;
+  const bool was_open = connection_.is_open();
+  const auto claimed = attempt(link_->settings.location, [&] {
+    if (!was_open) enter();
+    if (link_->term == 0) return watch();
+    renew();
+    return false;
+  });
+  if (link_->ended) {
+    dismiss("another node has taken over the region");
+    return tick();
+  }
+  if (claimed) {
+    link_->reachable = true;
+    lost_since_.reset();
+    doubts_settled_ = doubts;
+    return *claimed ? Duration{} : tick();
+  }
+
+  connection_.close();
+  if (!lost_since_) lost_since_ = LeaseClock::now();
+  // One session that breaks says nothing of the store: a successor ends them all.
+  if (!was_open) lose_store(claimed.error());
+  if (!consult_siblings() && !was_open) {
+    // Nobody is known to be taking over, and calls must go on.
+    sure_until_ = Moment::max();
+    doubts_settled_ = doubts_.load();
+  }
+  return was_open ? Duration{} : tick();
+}
+
+Place Lease::place() const {
+  const std::lock_guard lock(mutex_);
+  return {.region = link_->settings.region,
+          .reaches_store = link_->reachable,
+          .sure = is_sure(),
+          .term = link_->term,
+          .group = group_,
+          .active_api = active_api_};
+}
+
+bool Lease::is_sure() const { return !link_->ended && LeaseClock::now() < sure_until_.load(); }
+
+void Lease::enter() {
+  connection_.open();
+  require_schema(connection_);
+  std::string group = enter_region(connection_, introduction_.name, introduction_.api);
+  watch_ = {.looked = LeaseClock::now()};
+  const std::lock_guard lock(mutex_);
+  if (!group_.empty() && group != group_) dismiss("the store has been replaced by another");
+  group_ = std::move(group);
+}
+
+void Lease::renew() {
+  const Moment asked = LeaseClock::now();
+  if (!beat(connection_)) return dismiss("another node has taken over the region");
+  sure_until_ = asked + link_->settings.lease;
+  for (std::string& api : siblings_in_region(connection_)) siblings_[std::move(api)] = asked;
+  std::erase_if(siblings_, [&](const auto& sibling) { return asked - sibling.second > sibling_memory; });
+}
+
+bool Lease::watch() {
+  const Moment now = LeaseClock::now();
+  const RegionView region = look_at_region(connection_);
+  {
+    const std::lock_guard lock(mutex_);
+    active_api_ = region.holder_is_present ? region.holder_api : "";
+  }
+  if (region.holder == link_->node) {
+    sure_until_ = now + link_->settings.lease;
+    link_->term = region.term;
+    return true;
+  }
+
+  // A pause of this node, or of the store, is not the holder's silence.
+  const Duration passed = std::min(std::chrono::floor<Duration>(now - watch_.looked), 2 * tick());
+  const bool same_holder = region.term == watch_.region.term;
+  watch_ = {
+      .region = region,
+      .looked = now,
+      .silence = same_holder && region.beat == watch_.region.beat ? watch_.silence + passed : Duration{},
+      .absence = same_holder && !region.holder_is_present ? watch_.absence + passed : Duration{},
+      .saw_present = region.holder_is_present || (same_holder && watch_.saw_present)};
+  if (!may_take_over_ || !holder_is_gone(watch_)) return false;
+  claim_region(connection_, region.term);
+  return true;
+}
+
+bool Lease::holder_is_gone(const Watch& watch) const {
+  const RegionView& region = watch.region;
+  const Duration lease = link_->settings.lease;
+  if (region.holder == 0 || (!region.holder_is_present && region.holder_name == introduction_.name))
+    return true;
+  if (watch.saw_present) return watch.absence >= ticks_of_absence * tick() || watch.silence >= lease;
+  // After an outage the holder may be on its way back, with calls that only it knows.
+  return watch.silence >= (has_lost_store_ ? 3 * lease : lease);
+}
+
+void Lease::lose_store(const std::string& cause) {
+  has_lost_store_ = true;
+  if (link_->reachable.exchange(false)) listener_.store_lost(cause);
+}
+
+bool Lease::consult_siblings() {
+  const std::string group = place().group;
+  bool one_has_store = false;
+  for (const auto& [api, seen] : siblings_) {
+    const std::optional<Place> other = introduction_.ask(api);
+    if (!other || other->group != group || other->term == link_->term) continue;
+    if (other->term > link_->term) dismiss(fmt::format("the node at {} has taken over the region", api));
+    one_has_store |= other->reaches_store && other->role != NodeRole::loading;
+  }
+  return one_has_store && LeaseClock::now() - lost_since_.value_or(Moment{}) < 2 * link_->settings.lease;
+}
+
+void Lease::dismiss(const std::string& cause) {
+  link_->ended = true;
+  if (!std::exchange(dismissed_, true)) listener_.dismissed(cause);
+}
+
+}  // namespace bluelight::store::postgres

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "store/cluster.hpp"
+#include "store/postgres/region.hpp"
+
+namespace bluelight::store::postgres {
+
+/// Holds the region, or watches its holder and takes over. No clocks are compared: the holder counts beats,
+/// and a standby times their absence. The fence in each commit, and not this timing, keeps stale writes out.
+class Lease {
+ public:
+  Lease(std::shared_ptr<Link> link, Introduction introduction, const Cluster::Listener& listener);
+
+  /// One thread calls it again and again. It gives the pause until the next time.
+  Duration step();
+
+  // Any thread may call these.
+  void allow_takeover() { may_take_over_ = true; }
+  [[nodiscard]] Place place() const;
+  void doubt() { ++doubts_; }
+  [[nodiscard]] bool may_answer() const { return is_sure() && doubts_settled_ == doubts_; }
+
+ private:
+  using Moment = std::chrono::steady_clock::time_point;
+
+  /// What a standby has seen of the holder on this session.
+  struct Watch {
+    RegionView region;
+    Moment looked;
+    Duration silence{};
+    Duration absence{};
+    bool saw_present = false;
+  };
+
+  [[nodiscard]] bool is_sure() const;
+  [[nodiscard]] Duration tick() const { return link_->settings.lease / 20; }
+  void enter();
+  void renew();
+  /// True if it has made a claim.
+  bool watch();
+  [[nodiscard]] bool holder_is_gone(const Watch& watch) const;
+  void lose_store(const std::string& cause);
+  /// True while one of them is about to take over.
+  bool consult_siblings();
+  void dismiss(const std::string& cause);
+
+  std::shared_ptr<Link> link_;
+  Introduction introduction_;
+  const Cluster::Listener& listener_;
+  Connection connection_;
+  Watch watch_;
+  std::optional<Moment> lost_since_;
+  bool has_lost_store_ = false;
+  bool dismissed_ = false;
+  std::map<std::string, Moment> siblings_;  ///< Their APIs, and when each was last present.
+
+  std::atomic<bool> may_take_over_ = false;
+  std::atomic<Moment> sure_until_ = Moment::max();
+  std::atomic<std::uint64_t> doubts_ = 0;
+  std::atomic<std::uint64_t> doubts_settled_ = 0;
+  mutable std::mutex mutex_;
+  std::string group_;
+  std::string active_api_;
+};
+
+}  // namespace bluelight::store::postgres

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "store/settings.hpp"
+
+namespace bluelight::store::postgres {
+
+/// What the connections of one node, or of one tool, know together. Any thread may use it.
+struct Link {
+  explicit Link(Settings given);
+
+  const Settings settings;
+  const std::uint64_t node;  ///< Drawn by chance, anew for each start.
+
+  std::atomic<std::uint64_t> term = 0;  ///< Not 0 once it holds the region.
+  std::atomic<bool> ended = false;      ///< It is closing or has been succeeded, so every wait ends.
+  /// While the lease cannot reach the store, no other connection tries.
+  std::atomic<bool> reachable = true;
+  /// A node is told of each change of a token, so it need not ask for each request.
+  std::atomic<bool> told_of_tokens = false;
+  std::atomic<bool> tokens_in_doubt = true;
+};
+
+}  // namespace bluelight::store::postgres
