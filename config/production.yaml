@@ -21,12 +21,16 @@ diameter:
 
 api:
   listen: "127.0.0.1:8080"
+  admin_token_file: /var/lib/bluelight/state-admin.token
   # Beyond loopback, use HTTPS: every request carries a token.
   # listen: "192.0.2.10:8443"
   # tls: {certificate: tls/api.pem, key: tls/api.key}
   # webhooks: {allow: ["https://cad.example.org/hooks/"]}
 
 store: /var/lib/bluelight/state.db
+# For a standby or several regions, give each node the same PostgreSQL; see docs/cluster.md.
+# store: postgresql://bluelight@db.example.org/bluelight?sslmode=verify-full&passfile=/etc/bluelight/pgpass
+# region: north
 
 # For your own capacity and priorities, name a file that starts with `extends: public-safety`.
 policy: public-safety

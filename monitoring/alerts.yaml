@@ -35,6 +35,13 @@ groups:
         annotations:
           summary: Changes live only in memory. Mend the store, and do not restart the daemon meanwhile.
 
+      - alert: BluelightRegionNotLed
+        expr: sum by (group, region) (bluelight_node_active{group!=""}) != 1
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "Region {{ $labels.region }} has {{ $value }} active nodes. Check their paths to PostgreSQL."
+
       - alert: BluelightStageRaised
         expr: bluelight_pool_stage > 1 and bluelight_pool_held == 0
         for: 1m

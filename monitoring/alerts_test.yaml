@@ -129,3 +129,16 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: A webhook's destination takes no events. GET /v1/webhooks gives the cause.
+
+  - interval: 1m
+    input_series:
+      - {series: 'bluelight_node_active{instance="a", group="g", region="north"}', values: 1x4}
+      - {series: 'bluelight_node_active{instance="b", group="g", region="north"}', values: 0 0 1 1 1}
+    alert_rule_test:
+      - {alertname: BluelightRegionNotLed, eval_time: 1m, exp_alerts: []}
+      - alertname: BluelightRegionNotLed
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {group: g, region: north, severity: critical}
+            exp_annotations:
+              summary: Region north has 2 active nodes. Check their paths to PostgreSQL.

@@ -31,9 +31,13 @@ class RunningApi final : public Api {
     for (Worker* worker : {&context_.quick, &context_.bulk, &context_.feed}) worker->stop();
   }
 
-  Expected<void> open() {
+  Expected<void> activate() override {
+    journal_.open();
     if (auto restored = policy_.restore(); !restored) return restored;
-    if (auto restored = webhooks_.restore(); !restored) return restored;
+    return webhooks_.restore();
+  }
+
+  Expected<void> open() {
     auto server = http::Server::start(
         context_.settings()->server,
         {.receive = [this](const http::Request& head) { return receive(head); },

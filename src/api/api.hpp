@@ -33,10 +33,13 @@ struct Ports {
 /// its own for sockets and for slow work. Jobs that it has posted do nothing once it is destroyed.
 class Api {
  public:
-  /// Listens at once. Call it once the engine is restored and before it is given any command: it records
-  /// every event, and puts back a policy that was applied through the API.
+  /// Listens at once.
   static Expected<std::unique_ptr<Api>> start(Ports ports, Settings settings);
   virtual ~Api() = default;
+
+  /// Call it once the node is active, and before the engine's next turn: from then on it records every event,
+  /// and it puts back the webhooks and a policy that was applied through the API.
+  virtual Expected<void> activate() = 0;
 
   [[nodiscard]] virtual std::uint16_t port() const = 0;
   /// Takes new limits, certificates and webhook destinations, or on an error keeps the old ones.

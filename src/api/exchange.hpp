@@ -29,6 +29,7 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
 
   // In write.cpp.
   void write(Write write);
+  [[nodiscard]] bool may_go_unstored() const;
   Expected<Done, Problem> apply(Write& write);
   void record(const Subject& subject);
   void on_commit(bool stored);

@@ -116,11 +116,16 @@ bool EventFilter::passes(const store::LogEntry& event) const {
          (reader.role != Role::responder && (is_of("stage") || is_of("pool")));
 }
 
-Journal::Journal(Context& context) : context_(context), latest_(context.storage.last_id(store::Log::events)) {
+Journal::Journal(Context& context) : context_(context) {
   context.storage.on_record(context.scheduler.guard([this](const Effect& effect) {
     if (const auto* event = std::get_if<Event>(&effect)) record(*event);
     if (const auto* usage = std::get_if<UsageRecord>(&effect)) append_usage(context_.storage, *usage);
   }));
+}
+
+void Journal::open() {
+  const std::scoped_lock lock(mutex_);
+  latest_ = context_.storage.last_id(store::Log::events);
 }
 
 void Journal::record(const Event& event) {

@@ -36,6 +36,8 @@ class Journal {
  public:
   explicit Journal(Context& context);
 
+  /// Takes up the store's ids, once the node is active.
+  void open();
   /// `listener` runs on the engine's thread whenever there are new events.
   void on_events(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
 
@@ -54,7 +56,7 @@ class Journal {
 
   mutable std::mutex mutex_;
   std::deque<store::LogEntry> recent_;
-  std::uint64_t latest_;
+  std::uint64_t latest_ = 0;
 };
 
 }  // namespace bluelight::api

@@ -29,6 +29,7 @@ struct Route {
   bool import = false;  ///< It has the larger limit on its body.
   Handler handler;
   bool network_wide = false;  ///< A token that is confined to an agency is refused.
+  bool on_standby = false;    ///< It needs nothing that only the region's active node has.
 };
 
 using Routes = std::vector<Route>;

@@ -7,6 +7,7 @@
 #include "api/console.hpp"
 #include "api/exchange.hpp"
 #include "api/input.hpp"
+#include "api/place.hpp"
 #include "api/traffic.hpp"
 #include "base/text.hpp"
 
@@ -124,8 +125,11 @@ Expected<Caller, Problem> Router::identify(const http::Request& head) {
 Expected<Caller, Problem> Router::authorise(const http::Request& head, const Route& route,
                                             const Settings& settings) {
   if (route.roles.empty()) return Caller{};
+  const store::Place place = context_.storage.place();
+  if (place.role == store::NodeRole::loading) return fail(Problem{503, why_not_active(place)});
   auto caller = identify(head);
   if (!caller) return caller;
+  if (place.role == store::NodeRole::standby && !route.on_standby) return fail(sent_to_active(place));
   if (!route.roles.has(caller->role)) return fail(role_refusal(caller->role, route));
   if (route.network_wide && !caller->network_wide()) {
     return fail(forbidden("this is the whole network's, and the token is confined to an agency"));

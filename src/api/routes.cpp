@@ -9,6 +9,9 @@ Routes all_routes(const Services& services) {
   Routes routes;
   add_status_routes(routes, context);
   add_directory_routes(routes);
+  add_token_routes(routes, context.storage);
+  add_metric_routes(routes, services);
+  for (Route& route : routes) route.on_standby = true;
   add_call_routes(routes);
   add_connection_routes(routes);
   add_pool_routes(routes);
@@ -18,9 +21,7 @@ Routes all_routes(const Services& services) {
   add_webhook_routes(routes, services.webhooks);
   add_record_routes(routes, context.storage);
   add_kpi_routes(routes, context.storage);
-  add_token_routes(routes, context.storage);
   add_trace_routes(routes, context.node.traces());
-  add_metric_routes(routes, services);
   add_openapi_route(routes);
   return routes;
 }

@@ -94,6 +94,9 @@ Expected<std::string> status_table(std::string_view text) try {
       status_cell(status, "version"), status_cell(status, "started"), status_cell(status, "policy"),
       status_cell(status, "connections"), status_cell(status, "calls"), status_cell(store, "state"),
       store.at("cause").is_null() ? "" : ": ", status_cell(store, "cause"));
+  if (const json::value* node = status.as_object().if_contains("node");
+      node != nullptr && !node->at("group").is_null())
+    table += fmt::format("Region {}: {}\n", status_cell(*node, "region"), status_cell(*node, "role"));
   for (const json::value& pool : status.at("pools").as_array()) table += pool_table(pool);
   if (const json::value* peers = status.as_object().if_contains("peers"))
     table += peer_table(peers->as_array());

@@ -26,20 +26,26 @@ Problem directory_problem(const DirectoryError& error) {
 }  // namespace
 
 void Exchange::write(Write write) {
-  if (const store::Health health = context_.storage.health();
-      health.failing && route_.urgency != Urgency::emergency) {
+  if (const store::Health health = context_.storage.health(); health.failing && !may_go_unstored()) {
     return finish(
         to_response({.status = 503, .detail = "nothing was changed: the store is failing: " + health.cause}));
   }
   auto done = apply(write);
   if (!done) return finish(to_response(done.error()));
   done_ = std::move(*done);
+  // Only the active node knows which calls it touches.
+  done_.in_slices |= context_.storage.place().role != store::NodeRole::active;
   status_ = write.status;
   then_ = std::move(write.then);
   record(write.subject);
   context_.runtime.after_commit(
       route_.urgency,
       context_.scheduler.guard([self = shared_from_this()](bool stored) { self->on_commit(stored); }));
+}
+
+/// A standby's change has no effect but through the store.
+bool Exchange::may_go_unstored() const {
+  return route_.urgency == Urgency::emergency && context_.storage.place().role == store::NodeRole::active;
 }
 
 Expected<Done, Problem> Exchange::apply(Write& write) {
@@ -75,10 +81,11 @@ void Exchange::record(const Subject& subject) {
 
 void Exchange::on_commit(bool stored) {
   stored_ = stored;
-  if (!stored && route_.urgency != Urgency::emergency) {
-    return finish(to_response({.status = 503,
-                               .detail = "the store failed: the change is in force, but a restart before the "
-                                         "store recovers would lose it. Repeat the request"}));
+  if (!stored && !may_go_unstored()) {
+    return finish(
+        to_response({.status = 503,
+                     .detail = "the store failed: this node has the change, but a restart before the "
+                               "store recovers would lose it. Repeat the request"}));
   }
   if (then_) return submit(std::exchange(then_, {}));
   await_gateway(std::chrono::microseconds{500});

@@ -5,8 +5,10 @@
 #include <spdlog/spdlog.h>
 
 #include "api/api.hpp"
+#include "api/place.hpp"
 #include "console/files.hpp"
 #include "daemon/first_token.hpp"
+#include "daemon/introduction.hpp"
 #include "gx/edge.hpp"
 #include "rx/edge.hpp"
 
@@ -21,8 +23,11 @@ const char* fixed_key_changed(const Settings& old, const Settings& fresh) {
   if (old.api.server.address != fresh.api.server.address) return "api.listen";
   if (old.api.server.port != fresh.api.server.port) return "api.listen";
   if (old.runtime.store.location != fresh.runtime.store.location) return "store";
+  if (old.runtime.store.url != fresh.runtime.store.url) return "store";
   if (old.runtime.store.durability != fresh.runtime.store.durability) return "durability";
-  if (old.region != fresh.region) return "region";
+  if (old.runtime.store.region != fresh.runtime.store.region) return "region";
+  if (old.runtime.store.lease != fresh.runtime.store.lease) return "timers.lease";
+  if (old.cluster != fresh.cluster) return "cluster";
   return nullptr;
 }
 
@@ -30,25 +35,31 @@ class WiredDaemon final : public Daemon {
  public:
   explicit WiredDaemon(Settings settings) : settings_(std::move(settings)) {}
 
-  Expected<void> wire(std::shared_ptr<const Policy> policy) {
+  Expected<void> wire(std::shared_ptr<const Policy> policy, Start start) {
     return keep(node_, diameter::Node::create(io(), clock_, settings_.diameter))
-        .and_then([&] { return keep(runtime_, LiveRuntime::open(io(), clock_, policy, settings_.runtime)); })
+        .and_then(
+            [&] { return keep(runtime_, LiveRuntime::open(io(), clock_, policy, settings_.runtime, start)); })
         .and_then([&] { return keep(api_, api::Api::start(api_ports(), settings_.api)); })
-        .map([&] { attach_edges(); })
-        .and_then([&] { return ensure_first_token(); })
-        .and_then([&] { return node_->start(); })
-        .map([&] { announce(); });
+        .and_then([&]() -> Expected<void> {
+          if (!settings_.runtime.store.url.empty()) return join_region();
+          activate();
+          while (phase_ == Phase::starting) loop_.step(std::chrono::seconds{1});
+          if (!ending_.fault.empty()) return fail(ending_.fault);
+          return {};
+        });
   }
 
-  bool run() override {
+  Ending run() override {
     loop_.run();
     api_.reset();
-    return runtime_->close();
+    ending_.stored = runtime_->close();
+    return ending_;
   }
 
   void stop() override {
     run_soon(io(), [this] {
-      if (std::exchange(unready_, "stopping").empty()) node_->stop([this] { loop_.stop(); });
+      ending_.start_again = false;
+      take_leave();
     });
   }
 
@@ -74,6 +85,8 @@ class WiredDaemon final : public Daemon {
   [[nodiscard]] std::uint16_t api_port() const override { return api_->port(); }
 
  private:
+  enum class Phase : std::uint8_t { starting, serving, stopping };
+
   template <class Part>
   static Expected<void> keep(std::unique_ptr<Part>& place, Expected<std::unique_ptr<Part>> made) {
     if (!made) return fail(made.error());
@@ -88,8 +101,67 @@ class WiredDaemon final : public Daemon {
         .node = *node_,
         .clock = clock_,
         .post = [this](Duration delay, std::function<void()> job) { run_soon(io(), std::move(job), delay); },
-        .unready = [this] { return unready_; },
+        .unready = [this] { return unready(); },
         .console = console_files()};
+  }
+
+  [[nodiscard]] std::string unready() const {
+    if (phase_ == Phase::stopping) return ending_.start_again ? "stepping down" : "stopping";
+    const store::Place place = runtime_->place();
+    if (place.role != store::NodeRole::active) return api::why_not_active(place);
+    if (!place.sure) return "this node's lease has run out, and it may have a successor";
+    return phase_ == Phase::serving ? "" : "starting";
+  }
+
+  Expected<void> join_region() {
+    runtime_->join(introduce(settings_, api_port()),
+                   {.took_over = [this] { activate(); },
+                    .dismissed = [this](const std::string& cause) { step_down(cause); },
+                    .failed = [this](const std::string& cause) { give_up(cause); }});
+    return {};
+  }
+
+  void activate() {
+    if (phase_ != Phase::starting) return;
+    const auto made_token = api_->activate().and_then([this]() -> Expected<bool> {
+      attach_edges();
+      if (settings_.admin_token_file.empty()) return false;
+      return make_first_token(*runtime_, settings_.admin_token_file, clock_.now());
+    });
+    if (!made_token) return give_up(made_token.error());
+    if (!*made_token) return listen();
+    // The token must work from the moment that the daemon is ready.
+    runtime_->after_commit(Urgency::ordinary, [this](bool /*stored*/) {
+      spdlog::info("token.first file=\"{}\" advice=\"this admin token is written only once\"",
+                   settings_.admin_token_file);
+      listen();
+    });
+  }
+
+  void listen() {
+    if (phase_ != Phase::starting) return;
+    if (const auto started = node_->start(); !started) return give_up(started.error());
+    phase_ = Phase::serving;
+    announce();
+  }
+
+  void step_down(const std::string& cause) {
+    if (phase_ == Phase::stopping) return;
+    spdlog::warn("node.dismissed cause={:?} unstored={} advice=\"it loads the region again, as a standby\"",
+                 cause, runtime_->health().backlog);
+    ending_.start_again = true;
+    take_leave();
+  }
+
+  void give_up(const std::string& cause) {
+    ending_.fault = cause;
+    take_leave();
+  }
+
+  void take_leave() {
+    const Phase former = std::exchange(phase_, Phase::stopping);
+    if (former == Phase::starting) loop_.stop();
+    if (former == Phase::serving) node_->stop([this] { loop_.stop(); });
   }
 
   void attach_edges() {
@@ -103,22 +175,7 @@ class WiredDaemon final : public Daemon {
     });
   }
 
-  /// Waits for the commit, so that the token works from the moment that the daemon is ready.
-  Expected<void> ensure_first_token() {
-    if (settings_.admin_token_file.empty()) return {};
-    const auto made = make_first_token(*runtime_, settings_.admin_token_file, clock_.now());
-    if (!made) return fail(made.error());
-    if (!*made) return {};
-    bool answered = false;
-    runtime_->after_commit(Urgency::ordinary, [&answered](bool /*stored*/) { answered = true; });
-    while (!answered) loop_.step(std::chrono::seconds{1});
-    spdlog::info("token.first file=\"{}\" advice=\"this admin token is written only once\"",
-                 settings_.admin_token_file);
-    return {};
-  }
-
   void announce() {
-    unready_.clear();
     std::vector<std::string> listening;
     for (const diameter::Endpoint& endpoint : diameter_endpoints()) listening.push_back(endpoint.text());
     const http::ServerSettings& server = settings_.api.server;
@@ -151,9 +208,9 @@ class WiredDaemon final : public Daemon {
       return taken;
     }
     settings_ = std::move(fresh.settings);
-    peers_->refresh();
-    gx_->configure(settings_.gx);
-    rx_->configure(settings_.rx);
+    if (peers_) peers_->refresh();
+    if (gx_) gx_->configure(settings_.gx);
+    if (rx_) rx_->configure(settings_.rx);
     runtime_->configure(settings_.runtime);
     api_->reload_policy(std::move(fresh.policy));
     log_policy_warnings();
@@ -175,7 +232,8 @@ class WiredDaemon final : public Daemon {
   }
 
   Settings settings_;
-  std::string unready_ = "starting";
+  Phase phase_ = Phase::starting;
+  Ending ending_;
   SteadyClock clock_;
   EventLoop loop_;
   std::unique_ptr<diameter::Node> node_;
@@ -190,9 +248,10 @@ class WiredDaemon final : public Daemon {
 
 }  // namespace
 
-Expected<std::unique_ptr<Daemon>> Daemon::start(Configuration configuration) {
+Expected<std::unique_ptr<Daemon>> Daemon::start(Configuration configuration, Start start) {
   auto daemon = std::make_unique<WiredDaemon>(std::move(configuration.settings));
-  if (const auto wired = daemon->wire(std::move(configuration.policy)); !wired) return fail(wired.error());
+  if (const auto wired = daemon->wire(std::move(configuration.policy), start); !wired)
+    return fail(wired.error());
   return daemon;
 }
 

@@ -15,12 +15,21 @@ namespace bluelight::daemon {
 /// One thread starts and runs it, and is the engine's thread. Others reach it through run_soon(io(), …).
 class Daemon {
  public:
-  /// Restores the store's state and listens. Requests are served once run() is called.
-  static Expected<std::unique_ptr<Daemon>> start(Configuration configuration);
+  using Start = store::Cluster::Start;
+
+  struct Ending {
+    bool stored = true;        ///< False if some changes could not be stored.
+    bool start_again = false;  ///< It has stepped down, and a new Daemon should take its place.
+    std::string fault;         ///< Why it could not go on, if so.
+  };
+
+  /// On SQLite, restores the store's state and listens. On PostgreSQL it starts as a standby, with only the
+  /// API listening. Requests are served once run() is called.
+  static Expected<std::unique_ptr<Daemon>> start(Configuration configuration, Start start = Start::first);
   virtual ~Daemon() = default;
 
-  /// Serves until stop(), and then closes the store. False if some changes could not be stored.
-  virtual bool run() = 0;
+  /// Serves until stop(), or until it must end, and then closes the store.
+  virtual Ending run() = 0;
   /// Takes leave of the peers, after which run() returns. Any thread may call it.
   virtual void stop() = 0;
   /// Takes all of the new configuration, or on an error none of it, and says which in an event.

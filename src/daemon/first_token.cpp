@@ -7,11 +7,10 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "store/backend.hpp"
+
 namespace bluelight::daemon {
 namespace {
-
-/// It outlasts the token, so that one which was revoked does not come back.
-constexpr const char* first_token_mark = "first-token";
 
 /// Through a new file, so that neither the mode nor a link of an old one counts.
 Expected<void> write_secret(const std::string& path, const std::string& text) {
@@ -30,7 +29,7 @@ Expected<void> write_secret(const std::string& path, const std::string& text) {
 }  // namespace
 
 Expected<bool> make_first_token(Storage& storage, const std::string& file, Time now) {
-  const auto marks = storage.documents(first_token_mark);
+  const auto marks = storage.documents(store::first_token_kind);
   if (!marks) return fail(marks.error());
   if (!marks->empty()) return false;
 
@@ -38,7 +37,7 @@ Expected<bool> make_first_token(Storage& storage, const std::string& file, Time 
   if (!issued) return fail(issued.error().cause);
   return write_secret(file, issued->secret + "\n").map([&] {
     storage.put(store::to_document(issued->token));
-    storage.put({first_token_mark, issued->token.id, "{}"});
+    storage.put({std::string(store::first_token_kind), issued->token.id, "{}"});
     return true;
   });
 }

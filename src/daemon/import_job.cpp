@@ -34,9 +34,13 @@ store::LogRow import_history(const store::Counters& counters, const ImportJob& j
   return {store::Log::audit, std::move(entry)};
 }
 
-/// One commit, however large. The daemon decides its calls again when it next starts.
-Expected<json::object> import_into_store(store::Backend& backend, const Policy& policy,
+/// On SQLite it is one commit, however large, and the daemon decides its calls again when it next starts.
+/// Nodes on PostgreSQL follow it as it goes, and one long commit would hold up their own changes to the
+/// directory.
+Expected<json::object> import_into_store(store::Backend& backend, const Configuration& configuration,
                                          const ImportJob& job) {
+  const Policy& policy = *configuration.policy;
+  const bool is_shared = !configuration.settings.runtime.store.url.empty();
   job.progress("Reading the store");
   const auto reader = backend.open_reader();
   if (!reader) return fail(reader.error());
@@ -55,12 +59,15 @@ Expected<json::object> import_into_store(store::Backend& backend, const Policy& 
   job.progress("Writing");
   const Time now = SteadyClock().now();
   store::ChangeSet set{.entries = {import_history(*counters, job, import.report(), now)}};
+  std::atomic<std::uint64_t> steps = 0;
   while (import.has_parts_left()) {
     const auto applied = directory.apply(import.take_part(directory), now);
     if (!applied) return fail(applied.error().cause);
     for (const DirectoryChange& change : applied->changes) set.keyed.push_back(row_of(change));
+    if (!is_shared) continue;
+    if (const auto written = backend.write({&set, 1}, steps); !written) return fail(written.error());
+    set = {};
   }
-  std::atomic<std::uint64_t> steps = 0;
   return backend.write({&set, 1}, steps).map([&] { return import.report(); });
 }
 
@@ -137,8 +144,10 @@ ImportResult result_of_report(const json::object& report) {
 }  // namespace
 
 Expected<ImportResult> run_import(const Configuration& configuration, ImportJob job) {
-  const auto backend = store::open_backend(configuration.settings.runtime.store, store::Access::daemon);
-  if (backend) return import_into_store(**backend, *configuration.policy, job).map(result_of_report);
+  const store::Settings& store = configuration.settings.runtime.store;
+  const auto backend =
+      store::open_backend(store, store.url.empty() ? store::Access::daemon : store::Access::tool);
+  if (backend) return import_into_store(**backend, configuration, job).map(result_of_report);
   if (backend.error().find(store::in_use_by_daemon) == std::string::npos) return fail(backend.error());
   return import_through_daemon(configuration.settings, std::move(job)).map(result_of_report);
 }

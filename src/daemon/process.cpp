@@ -3,6 +3,7 @@
 #include <atomic>
 #include <csignal>
 #include <cstdlib>
+#include <mutex>
 #include <thread>
 
 #include <spdlog/spdlog.h>
@@ -42,37 +43,61 @@ class Process {
  public:
   explicit Process(std::string path) : path_(std::move(path)) {}
 
-  /// Skips all destructors: freeing millions of sessions one by one would take seconds.
+  /// Skips the last destructors: freeing millions of sessions one by one would take seconds.
   [[noreturn]] void run() {
     std::thread([this] { await_signals(); }).detach();
-    const auto daemon = load_configuration(path_).and_then([](Configuration configuration) {
-      configure_logging(configuration.settings.log);
-      return Daemon::start(std::move(configuration));
-    });
-    if (!daemon) {
-      finish_logging();
-      fmt::print(stderr, "bluelight: {}\n", daemon.error());
-      std::_Exit(EXIT_FAILURE);
-    }
-    daemon_ = daemon->get();
-    if (missed_reload_) kill(getpid(), SIGHUP);
-    sd_notify(0, "READY=1");
-    if (std::uint64_t period = 0; sd_watchdog_enabled(0, &period) > 0) feed_watchdog(Duration{period / 3});
+    auto configuration = load_configuration(path_);
+    if (!configuration) exit_with(configuration.error());
+    configuration_ = std::move(*configuration);
+    configure_logging(configuration_.settings.log);
 
-    const bool stored = (*daemon)->run();
-    status_ = stored ? EXIT_SUCCESS : EXIT_FAILURE;
-    if (!stored) spdlog::error("store.lost advice=\"the changes since store.failing were never stored\"");
-    spdlog::info("daemon.stopped");
-    finish_logging();
-    std::_Exit(status_);
+    for (auto start = Daemon::Start::first;; start = Daemon::Start::again) {
+      const auto daemon = Daemon::start(configuration_, start);
+      if (!daemon) exit_with(daemon.error());
+      const Daemon::Ending ending = serve_with(**daemon);
+      if (!ending.fault.empty()) exit_with(ending.fault);
+      if (const std::lock_guard lock(mutex_); ending.start_again && !stopping_) {
+        daemon_ = nullptr;
+        continue;
+      }
+      status_ = ending.stored ? EXIT_SUCCESS : EXIT_FAILURE;
+      if (!ending.stored)
+        spdlog::error("store.lost advice=\"the changes since store.failing were never stored\"");
+      spdlog::info("daemon.stopped");
+      finish_logging();
+      std::_Exit(status_);
+    }
   }
 
  private:
+  [[noreturn]] static void exit_with(const std::string& fault) {
+    finish_logging();
+    fmt::print(stderr, "bluelight: {}\n", fault);
+    std::_Exit(EXIT_FAILURE);
+  }
+
+  Daemon::Ending serve_with(Daemon& daemon) {
+    {
+      const std::lock_guard lock(mutex_);
+      daemon_ = &daemon;
+      if (reload_is_due_) kill(getpid(), SIGHUP);
+    }
+    sd_notify(0, "READY=1");
+    if (std::uint64_t period = 0; sd_watchdog_enabled(0, &period) > 0)
+      feed_watchdog(daemon, Duration{period / 3});
+    return daemon.run();
+  }
+
   void await_signals() {
     const sigset_t signals = awaited_signals();
     int number = 0;
     while (sigwait(&signals, &number) == 0 && number == SIGHUP) reload();
-    Daemon* daemon = daemon_;
+    Daemon* daemon = nullptr;
+    {
+      const std::lock_guard lock(mutex_);
+      stopping_ = true;
+      daemon = daemon_;
+    }
     if (daemon == nullptr) std::_Exit(EXIT_SUCCESS);
     sd_notify(0, "STOPPING=1");
     daemon->stop();
@@ -82,25 +107,33 @@ class Process {
   }
 
   void reload() {
-    missed_reload_ = true;
-    Daemon* daemon = daemon_;
-    if (daemon == nullptr) return;
+    auto configuration = load_configuration(path_);
+    const std::lock_guard lock(mutex_);
+    reload_is_due_ = true;
+    if (daemon_ == nullptr) return;
     sd_notify(0, "RELOADING=1");
-    run_soon(daemon->io(), [daemon, configuration = load_configuration(path_)] {
-      if (daemon->reload(configuration)) configure_logging(configuration->settings.log);
+    run_soon(daemon_->io(), [this, daemon = daemon_, configuration = std::move(configuration)] {
+      reload_is_due_ = false;
+      if (daemon->reload(configuration)) {
+        configuration_ = *configuration;
+        configure_logging(configuration_.settings.log);
+      }
       sd_notify(0, "READY=1");
     });
   }
 
   /// From the engine's thread, since that is the one whose hanging would matter.
-  void feed_watchdog(Duration period) {
+  static void feed_watchdog(Daemon& daemon, Duration period) {
     sd_notify(0, "WATCHDOG=1");
-    run_soon(daemon_.load()->io(), [this, period] { feed_watchdog(period); }, period);
+    run_soon(daemon.io(), [&daemon, period] { feed_watchdog(daemon, period); }, period);
   }
 
   std::string path_;
-  std::atomic<Daemon*> daemon_ = nullptr;
-  std::atomic<bool> missed_reload_ = false;  ///< A SIGHUP came during the start.
+  Configuration configuration_;  ///< The one in force. For the engine's thread.
+  std::mutex mutex_;
+  Daemon* daemon_ = nullptr;  ///< Once `stopping_` is set, it lasts as long as the process.
+  bool stopping_ = false;
+  std::atomic<bool> reload_is_due_ = false;  ///< No daemon has yet taken the last SIGHUP.
   std::atomic<int> status_ = EXIT_SUCCESS;
 };
 

@@ -10,15 +10,18 @@
 #include "daemon/diameter_settings.hpp"
 #include "daemon/tunables.hpp"
 #include "http/server.hpp"
+#include "http/url.hpp"
 #include "policy/load.hpp"
+#include "records/field.hpp"
+#include "store/postgres/postgres.hpp"
 
 namespace bluelight::daemon {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr auto sections = names("diameter", "api", "store", "policy", "region", "durability", "log", "calls",
-                                "timers", "limits", "retention");
+constexpr auto sections = names("diameter", "api", "store", "policy", "region", "cluster", "durability",
+                                "log", "calls", "timers", "limits", "retention");
 
 void read_timer(const yaml::Node& node, const Timer& timer) {
   *timer.value = node.duration();
@@ -69,6 +72,9 @@ void read_api(const yaml::Node& section, Settings& settings) {
       read_tunables(section, "api", settings, {"listen", "tls", "webhooks", "admin_token_file"});
   if (const auto listen = map.find("listen")) read_api_listener(*listen, settings.api.server);
   if (const auto file = map.find("admin_token_file")) settings.admin_token_file = file->path();
+  // With no store file, this is the one folder that the daemon is known to write.
+  if (!settings.runtime.store.url.empty() && !settings.admin_token_file.empty())
+    settings.api.server.spool_directory = fs::absolute(settings.admin_token_file).parent_path();
   if (const auto tls = map.find("tls")) {
     const yaml::Map files = tls->map({"certificate", "key"});
     settings.api.server.certificate = files["certificate"].path();
@@ -87,20 +93,45 @@ void read_api(const yaml::Node& section, Settings& settings) {
   }
 }
 
+void read_store_url(const yaml::Node& node, store::Settings& store) {
+  // The text is not repeated, since it may hold a password.
+  if (!node.text().starts_with("postgresql://") && !node.text().starts_with("postgres://"))
+    node.fail("must be the path of an SQLite file, or a URL that starts with postgresql://");
+  const auto location = store::postgres::describe(node.text());
+  if (!location) node.fail(location.error());
+  store.url = node.text();
+  store.location = *location;
+  // A commit there waits for the disk and the network, so it must carry more.
+  store.batch = 1024;
+}
+
 void read_store(const yaml::Map& map, const std::string& path, Settings& settings) {
+  store::Settings& store = settings.runtime.store;
   fs::path file = fs::path(path).parent_path() / "state.db";
-  if (const auto store = map.find("store")) {
-    // The text is not repeated, since it may hold a password.
-    if (store->text().find("://") != std::string::npos)
-      store->fail("this version stores only in an SQLite file");
-    file = store->path();
-    if (!file.has_filename() || fs::is_directory(file)) store->fail("must name a file, such as state.db");
+  if (const auto node = map.find("store"); node && node->text().find("://") != std::string::npos) {
+    read_store_url(*node, store);
+  } else if (node) {
+    file = node->path();
+    if (!file.has_filename() || fs::is_directory(file)) node->fail("must name a file, such as state.db");
   }
   file = fs::absolute(file).lexically_normal();
-  settings.runtime.store.location = file;
-  map.read("durability", settings.runtime.store.durability);
+  if (store.url.empty()) store.location = file;
+  map.read("durability", store.durability);
   settings.api.server.spool_directory = file.parent_path();
   settings.admin_token_file = file.parent_path() / (file.stem().string() + "-admin.token");
+}
+
+void read_cluster(const yaml::Map& map, Settings& settings) {
+  if (const auto region = map.find("region")) {
+    if (const auto fault = records::fault_in_id(region->text())) region->fail(*fault);
+    settings.runtime.store.region = region->text();
+  }
+  const yaml::Map cluster = map.map("cluster", {"advertise", "ca_file"});
+  if (const auto url = cluster.find("advertise")) {
+    if (const auto parsed = http::Destination::parse(url->text()); !parsed) url->fail(parsed.error());
+    settings.cluster.advertise = url->text().substr(0, url->text().find_last_not_of('/') + 1);
+  }
+  if (const auto file = cluster.find("ca_file")) settings.cluster.ca_file = file->path();
 }
 
 std::string read_policy_source(const yaml::Map& map) {
@@ -144,7 +175,7 @@ Expected<Settings> read_settings(const std::string& path) {
   return yaml::attempt([&] {
     const yaml::Map map = yaml::load(path).map(sections);
     Settings settings;
-    map.read("region", settings.region);
+    read_cluster(map, settings);
     read_diameter(map["diameter"], settings.diameter);
     read_store(map, path, settings);
     if (const auto api = map.find("api")) read_api(*api, settings);

@@ -25,8 +25,16 @@ struct LogSettings {
   bool show_imsi = false;
 };
 
+/// How the nodes of a region reach each other's API.
+struct ClusterSettings {
+  std::string advertise;  ///< This node's URL. Empty: made from where it listens.
+  std::string ca_file;
+
+  bool operator==(const ClusterSettings&) const = default;
+};
+
 struct Settings {
-  std::string region = "default";
+  ClusterSettings cluster;
   diameter::NodeSettings diameter;
   gx::Options gx;
   rx::Options rx;

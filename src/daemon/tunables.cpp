@@ -30,6 +30,7 @@ std::vector<Timer> timers_of(Settings& settings) {
       {"timers.revalidation",        &settings.gx.revalidation,     0s,    30 * day},
       {"timers.store_stall",         &store.stall,                  100ms, 1min},
       {"timers.store_retry",         &store.retry,                  10ms,  1min},
+      {"timers.lease",               &store.lease,                  200ms, 1min},
       {"retention.events",           retention(store::Log::events), 1s,    3650 * day},
       {"retention.audit",            retention(store::Log::audit),  1s,    3650 * day},
       {"retention.usage",            retention(store::Log::usage),  1s,    3650 * day},

@@ -1,22 +1,21 @@
 #include "runtime/live_runtime.hpp"
 
 #include <algorithm>
-#include <map>
+#include <atomic>
 #include <utility>
 
 #include <spdlog/spdlog.h>
 
-#include "runtime/event_loop.hpp"
+#include "runtime/commits.hpp"
+#include "runtime/follower.hpp"
 #include "runtime/log_lines.hpp"
-#include "runtime/open_store.hpp"
 #include "runtime/stored_state.hpp"
-#include "store/writer.hpp"
+#include "store/failure.hpp"
 
 namespace bluelight {
 namespace {
 
-/// The store is looked at this often in its stall time, so that a pause of the whole process is no stall.
-constexpr int looks_per_stall = 6;
+using store::NodeRole;
 
 Urgency urgency_of_effect(const Effect& effect) {
   return std::visit(
@@ -37,13 +36,6 @@ void call_guarded(const Callback& callback, const Argument& argument) {
   }
 }
 
-/// What waits for the commit of one change set.
-struct Waiting {
-  std::vector<Runtime::Committed> callbacks;
-  std::vector<Effect> effects;
-  std::size_t changes = 0;
-};
-
 /// Each turn runs the engine's timers, and hands all that has changed since the last turn to the writer as
 /// one change set.
 class RunningEngine final : public LiveRuntime {
@@ -54,28 +46,51 @@ class RunningEngine final : public LiveRuntime {
         clock_(clock),
         settings_(settings.store),
         engine_(std::move(policy), settings.engine),
-        store_(std::move(store)) {}
+        store_(std::move(store)),
+        commits_(io, clock, *store_, settings_, 0,
+                 {.release = [this](const Waiting& waiting, bool stored) { release(waiting, stored); },
+                  .emit = [this](Event event) { emit(std::move(event)); },
+                  .caught_up = [this] { ask_for_turn(); }}) {}
 
   Expected<void> restore() {
-    const auto counters = store_->with_reader([&](store::Reader& reader) {
-      return restore_state(reader, engine_, now()).and_then([&] { return reader.counters(); });
-    });
-    if (!counters) return fail(counters.error());
-    last_entry_ = counters->last_entry;
-    engine().resume(counters->next_id, now());
-    writer_.emplace(store_->backend(), clock_, settings_, counters->next_id,
-                    [this] { soon(&RunningEngine::take_outcomes); });
-    return {};
+    if (store_->cluster() != nullptr) {
+      engine_.stand_by();
+      return {};
+    }
+    return store_
+        ->with_reader([&](store::Reader& reader) {
+          return restore_state(reader, engine_, now()).and_then([&] { return reader.counters(); });
+        })
+        .map([this](const store::Counters& counters) { resume(counters); });
+  }
+
+  void join(store::Introduction introduction, Fate fate) override {
+    fate_ = std::move(fate);
+    OpenStore* store = store_.get();
+    store->cluster()->join(
+        std::move(introduction),
+        {.news =
+             [this](store::News news) {
+               soon([this, read = std::make_shared<Expected<ReadNews>>(ReadNews::of(std::move(news)))] {
+                 hear(*read);
+               });
+             },
+         .tokens_changed = [store] { store->fresh_tokens(); },
+         .store_lost =
+             [this](const std::string& cause) { soon([this, cause] { commits_.writer().give_up(cause); }); },
+         .dismissed =
+             [this](const std::string& cause) {
+               soon([this, cause] { meet_fate(fate_.dismissed, cause); });
+             }});
   }
 
   void configure(const RuntimeSettings& settings) override {
-    settings_ = settings.store;
-    writer_->change_settings(settings_);
+    commits_.configure(settings.store);
     engine().change_options(settings.engine);
   }
 
   bool close() override {
-    const bool stored = writer_->finish();
+    const bool stored = commits_.finish();
     store_.reset();
     return stored;
   }
@@ -97,7 +112,14 @@ class RunningEngine final : public LiveRuntime {
     listeners_.push_back(std::move(listener));
   }
 
-  [[nodiscard]] store::Health health() const override { return writer_->health(); }
+  [[nodiscard]] store::Health health() const override { return commits_.writer().health(); }
+
+  [[nodiscard]] store::Place place() const override {
+    store::Place place =
+        store_->cluster() != nullptr ? store_->cluster()->place() : store::Place{settings_.region};
+    place.role = role_;
+    return place;
+  }
 
   std::uint64_t append(store::Log log, store::LogEntry entry) override {
     entry.id = ++last_entry_.at(static_cast<std::size_t>(log));
@@ -122,8 +144,15 @@ class RunningEngine final : public LiveRuntime {
     watchers_.push_back(std::move(watcher));
   }
 
+  void show_changes() override {
+    Transaction changed;
+    take_changes(engine_, set_, watchers_.empty() ? nullptr : &changed);
+    for (const DirectoryChange& change : changed) show(change);
+  }
+
   void emit(Event event) override {
     if (event.time == Time{}) event.time = now();
+    if (role_ != NodeRole::active) return log_effect(std::move(event));
     engine().take_effects(fresh_effects_);
     fresh_effects_.emplace_back(std::move(event));
   }
@@ -142,24 +171,65 @@ class RunningEngine final : public LiveRuntime {
   }
 
   std::optional<store::Token> authenticate(std::string_view secret) override {
-    return fresh_tokens().find(secret);
+    return store_->authenticate(secret);
   }
 
-  std::vector<store::Token> tokens() override { return fresh_tokens().all(); }
+  std::vector<store::Token> tokens() override { return store_->fresh_tokens().all(); }
 
  private:
-  using Outcome = store::Writer::Outcome;
-
-  /// An emergency must get in while the store cannot be read, so the last known tokens then stand.
-  const store::TokenBook& fresh_tokens() {
-    std::ignore = store_->tokens().refresh();
-    return store_->tokens();
+  /// Any thread may call it.
+  template <class Step>
+  void soon(Step step) {
+    run_soon(io_, [weak = std::weak_ptr(self_), step = std::move(step)] {
+      if (const auto self = weak.lock(); self && (*self)->store_) step();
+    });
   }
 
-  void soon(void (RunningEngine::*step)()) {
-    run_soon(io_, [weak = std::weak_ptr(self_), step] {
-      if (const auto self = weak.lock(); self && (*self)->store_) ((*self)->*step)();
-    });
+  void resume(const store::Counters& counters) {
+    for (std::size_t log = 0; log < store::log_count; ++log)
+      last_entry_.at(log) = std::max(last_entry_.at(log), counters.last_entry.at(log));
+    commits_.writer().assume_stored(counters.next_id);
+    engine().resume(counters.next_id, now());
+    role_ = NodeRole::active;
+  }
+
+  void hear(Expected<ReadNews>& news) {
+    if (met_fate_) return;
+    if (news && role_ == NodeRole::loading && !news->unreadable.empty())
+      news = fail(news->unreadable.front());
+    if (!news) return meet_fate(fate_.failed, store::Failure(news.error()).sentence(settings_.location));
+    // The next news comes even if this has thrown.
+    store_->cluster()->news_taken();
+    for (const std::string& cause : news->unreadable) {
+      emit({.type = "store.unreadable",
+            .alarm = true,
+            .details = {{"cause", cause},
+                        {"advice", std::string("upgrade this node to the others' version")}}});
+    }
+    submit();
+    for (const DirectoryChange& change : follower_.take(*news, role_, now())) show(change);
+    if (news->rest.takeover) take_over(*news->rest.takeover);
+    if (role_ == NodeRole::active && news->rest.revision != 0)
+      changes().keyed.push_back(
+          {store::Shelf::state, std::string(store::cursor_kind), "", std::to_string(news->rest.revision)});
+    if (news->rest.loaded) {
+      role_ = NodeRole::standby;
+      emit({.type = "node.standby", .details = {{"region", settings_.region}}});
+    }
+  }
+
+  void take_over(const store::Counters& counters) {
+    resume(counters);
+    fresh_effects_ = follower_.take_kept_events();
+    emit({.type = "node.active",
+          .details = {{"region", settings_.region}, {"term", static_cast<std::int64_t>(place().term)}}});
+    fate_.took_over();
+  }
+
+  void meet_fate(const std::function<void(const std::string&)>& fate, const std::string& cause) {
+    if (std::exchange(met_fate_, true)) return;
+    role_ = NodeRole::loading;
+    fate(cause);
   }
 
   store::ChangeSet& changes() {
@@ -168,41 +238,34 @@ class RunningEngine final : public LiveRuntime {
   }
 
   void ask_for_turn() {
-    if (!std::exchange(turn_asked_, true)) soon(&RunningEngine::turn);
+    if (!std::exchange(turn_asked_, true)) soon([this] { turn(); });
   }
 
   void turn() {
     turn_asked_ = false;
-    if (const auto deadline = engine_.next_deadline(); deadline && *deadline <= now() && !is_behind()) {
+    if (met_fate_) return;
+    if (const auto deadline = engine_.next_deadline();
+        deadline && *deadline <= now() && !commits_.is_behind())
       engine_.advance(now());
-    }
     submit();
-    set_alarms();
+    set_alarm();
   }
-
-  /// A mass change goes no faster than the store, so it never builds a backlog.
-  [[nodiscard]] bool is_behind() const { return changes_in_flight_ > settings_.batch * 4; }
 
   void submit() {
-    Transaction changed;
-    take_changes(engine_, set_, watchers_.empty() ? nullptr : &changed);
-    show_watchers(changed);
+    show_changes();
     engine_.take_effects(fresh_effects_);
+    if (role_ != NodeRole::active)
+      follower_.keep_events(std::exchange(fresh_effects_, {}), commits_.next_serial());
     while (!fresh_effects_.empty()) record(std::exchange(fresh_effects_, {}));
-
     if (set_.empty() && waiting_.callbacks.empty() && waiting_.effects.empty()) return;
 
-    set_.serial = ++last_serial_;
-    waiting_.changes = set_.size();
-    changes_in_flight_ += set_.size();
-    in_flight_.emplace_hint(in_flight_.end(), last_serial_, std::exchange(waiting_, {}));
-    writer_->submit(std::exchange(set_, {}));
+    set_.serial = commits_.next_serial();
+    if (store_->cluster() != nullptr) follower_.sent(set_);
+    commits_.submit(std::exchange(set_, {}), std::exchange(waiting_, {}));
   }
 
-  void show_watchers(const Transaction& changes) const {
-    for (const DirectoryChange& change : changes) {
-      for (const auto& watcher : watchers_) call_guarded(watcher, change);
-    }
+  void show(const DirectoryChange& change) const {
+    for (const auto& watcher : watchers_) call_guarded(watcher, change);
   }
 
   void record(std::vector<Effect> effects) {
@@ -219,10 +282,9 @@ class RunningEngine final : public LiveRuntime {
     }
   }
 
-  void set_alarms() {
-    if (!in_flight_.empty() && !stall_alarm_.is_set()) stall_alarm_.set(settings_.stall / looks_per_stall);
+  void set_alarm() {
     const auto deadline = engine_.next_deadline();
-    if (!deadline || is_behind()) return;
+    if (!deadline || commits_.is_behind()) return;
     const Duration delay = *deadline - now();
     if (delay <= Duration::zero()) {
       ask_for_turn();
@@ -233,60 +295,23 @@ class RunningEngine final : public LiveRuntime {
     }
   }
 
-  void take_outcomes() {
-    const bool was_behind = is_behind();
-    for (const auto& [kind, serial] : writer_->take_outcomes()) {
-      switch (kind) {
-        case Outcome::Kind::stored:
-          release(serial, true);
-          break;
-        case Outcome::Kind::unstored:
-          while (!in_flight_.empty() && in_flight_.begin()->first <= serial) {
-            release(in_flight_.begin()->first, false);
-          }
-          break;
-        case Outcome::Kind::failed:
-          emit({.type = "store.failing",
-                .alarm = true,
-                .details = {
-                    {"cause", health().cause},
-                    {"advice", std::string("calls go on from memory; mend the disk, and do not restart "
-                                           "until it has recovered")}}});
-          break;
-        case Outcome::Kind::recovered:
-          emit({.type = "store.recovered",
-                .details = {{"lost_entries", static_cast<std::int64_t>(health().lost_entries)}}});
-          break;
-      }
-    }
-    if (was_behind) ask_for_turn();
-  }
-
-  void release(std::uint64_t serial, bool stored) {
-    const auto found = in_flight_.extract(serial);
-    if (!found) return;
-    changes_in_flight_ -= found.mapped().changes;
-    for (const Committed& callback : found.mapped().callbacks) call_guarded(callback, stored);
-    for (const Effect& effect : found.mapped().effects) {
+  void release(const Waiting& waiting, bool stored) const {
+    if (met_fate_) return;
+    for (const Committed& callback : waiting.callbacks) call_guarded(callback, stored);
+    for (const Effect& effect : waiting.effects) {
       for (const auto& listener : listeners_) call_guarded(listener, effect);
     }
-  }
-
-  void look_for_stall() {
-    const bool moved = std::exchange(steps_seen_, writer_->steps()) != writer_->steps();
-    looks_in_vain_ = moved || in_flight_.empty() ? 0 : looks_in_vain_ + 1;
-    if (looks_in_vain_ >= looks_per_stall) {
-      looks_in_vain_ = 0;
-      writer_->give_up(fmt::format("the store {} does not answer (timers.store_stall)", settings_.location));
-    }
-    if (!in_flight_.empty()) stall_alarm_.set(settings_.stall / looks_per_stall);
   }
 
   boost::asio::io_context& io_;
   const Clock& clock_;
   std::shared_ptr<RunningEngine*> self_ = std::make_shared<RunningEngine*>(this);
-  store::Settings settings_;
+  const store::Settings settings_;  ///< As of the start.
   Engine engine_;
+  Follower follower_{engine_};
+  std::atomic<NodeRole> role_ = NodeRole::loading;
+  Fate fate_;
+  bool met_fate_ = false;
   std::unique_ptr<OpenStore> store_;
   std::array<std::uint64_t, store::log_count> last_entry_{};
   std::vector<std::function<void(const Effect&)>> listeners_;
@@ -299,25 +324,19 @@ class RunningEngine final : public LiveRuntime {
   std::vector<Effect> fresh_effects_;
   Waiting waiting_;
 
-  std::uint64_t last_serial_ = 0;
-  std::map<std::uint64_t, Waiting> in_flight_;
-  std::size_t changes_in_flight_ = 0;
-
   Alarm engine_alarm_{io_, [this] { ask_for_turn(); }};
   Time alarm_time_{};
-  Alarm stall_alarm_{io_, [this] { look_for_stall(); }};
-  std::uint64_t steps_seen_ = 0;
-  int looks_in_vain_ = 0;
 
-  std::optional<store::Writer> writer_;  ///< Last, so that its thread ends before anything that it uses.
+  Commits commits_;  ///< Last, so that the writer's thread ends before anything that it uses.
 };
 
 }  // namespace
 
 Expected<std::unique_ptr<LiveRuntime>> LiveRuntime::open(boost::asio::io_context& io, const Clock& clock,
                                                          std::shared_ptr<const Policy> policy,
-                                                         const RuntimeSettings& settings) {
-  auto store = OpenStore::open(settings.store);
+                                                         const RuntimeSettings& settings,
+                                                         store::Cluster::Start start) {
+  auto store = OpenStore::open(settings.store, start);
   if (!store) return fail(store.error());
   auto runtime = std::make_unique<RunningEngine>(io, clock, std::move(policy), settings, std::move(*store));
   if (const auto restored = runtime->restore(); !restored) return fail(restored.error());

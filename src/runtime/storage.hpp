@@ -12,6 +12,7 @@
 #include "engine/effects.hpp"
 #include "store/health.hpp"
 #include "store/log.hpp"
+#include "store/place.hpp"
 #include "store/token.hpp"
 
 namespace bluelight {
@@ -25,8 +26,9 @@ class Storage {
  public:
   virtual ~Storage() = default;
 
-  /// Any thread may call it.
+  // Any thread may call these two.
   [[nodiscard]] virtual store::Health health() const = 0;
+  [[nodiscard]] virtual store::Place place() const = 0;
 
   /// Gives the id, which it sets. An entry without a time gets the present one.
   virtual std::uint64_t append(store::Log log, store::LogEntry entry) = 0;
@@ -40,6 +42,9 @@ class Storage {
   virtual void on_record(std::function<void(const Effect&)> recorder) = 0;
   /// `watcher` gets each record that has changed, here or on another node, on the same terms.
   virtual void on_directory_change(std::function<void(const DirectoryChange&)> watcher) = 0;
+  /// Shows the watchers at once what has changed so far, so that one of them can tell its own changes from
+  /// others'. This alone calls back from within.
+  virtual void show_changes() = 0;
   /// Sends an event from outside the engine the way of the engine's: to recorders, the log and listeners.
   virtual void emit(Event event) = 0;
 

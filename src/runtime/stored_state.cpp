@@ -12,9 +12,6 @@ namespace {
 using store::SessionKind;
 using store::Shelf;
 
-constexpr const char* peer_kind = "peer";
-constexpr const char* hold_kind = "hold";
-
 class RowMaker final : public ChangeSink {
  public:
   RowMaker(store::ChangeSet& set, Transaction* directory) : set_(set), directory_(directory) {}
@@ -71,43 +68,60 @@ auto damaged(std::string_view kind, std::string_view key, std::string_view cause
 
 template <class State>
 Expected<void> restore_keyed(store::Reader& reader, const char* kind, Engine& engine) {
-  return reader.walk(Shelf::state, kind, [&](const store::Document& row) -> Expected<void> {
-    auto state = store::decode<State>(row.body);
-    if (!state) return damaged(kind, row.key, state.error());
-    engine.restore(std::move(*state));
-    return {};
+  return reader.walk(Shelf::state, kind, [&](const store::Document& row) {
+    return state_of<State>(row).map([&](State state) { engine.restore(std::move(state)); });
   });
 }
 
 template <class State>
 Expected<void> restore_sessions(store::Reader& reader, SessionKind kind, Engine& engine, Time now) {
-  return reader.walk(kind, [&](std::uint64_t id, std::string_view record) -> Expected<void> {
-    auto state = store::decode<State>(record);
-    if (state && static_cast<std::uint64_t>(state->id) != id) state = fail("it has another id");
-    if (!state)
-      return damaged(kind == SessionKind::call ? "call" : "connection", std::to_string(id), state.error());
-    engine.restore(std::move(*state), now);
-    return {};
+  return reader.walk(kind, [&](std::uint64_t id, std::string_view record) {
+    return session_of<State>(id, record).map([&](State&& state) { engine.restore(std::move(state), now); });
   });
 }
 
 }  // namespace
 
+template <class State>
+Expected<State> state_of(const store::Document& row) {
+  auto state = store::decode<State>(row.body);
+  if (!state) return damaged(row.kind, row.key, state.error());
+  return state;
+}
+
+template <class State>
+Expected<State> session_of(std::uint64_t id, std::string_view record) {
+  auto state = store::decode<State>(record);
+  if (state && static_cast<std::uint64_t>(state->id) != id) state = fail("it has another id");
+  if (!state)
+    return damaged(std::is_same_v<State, CallState> ? "call" : "connection", std::to_string(id),
+                   state.error());
+  return state;
+}
+
+template Expected<PeerState> state_of(const store::Document&);
+template Expected<PoolHold> state_of(const store::Document&);
+template Expected<ConnectionState> session_of(std::uint64_t, std::string_view);
+template Expected<CallState> session_of(std::uint64_t, std::string_view);
+
+Expected<Record> record_of(const store::Document& row) {
+  const auto kind = from_name<RecordKind>(row.kind);
+  if (!kind) return damaged(row.kind, row.key, "there is no such kind of record");
+  auto record = records::from_text(*kind, row.body);
+  if (!record) return damaged(row.kind, row.key, record.error());
+  return record;
+}
+
 store::KeyedRow row_of(const DirectoryChange& change) {
   store::KeyedRow row{Shelf::directory, std::string(name_of(kind_of(change.record))), key_of(change.record)};
   if (!change.erase) row.body = records::to_text(change.record);
+  if (change.before) row.base = records::to_text(*change.before);
   return row;
 }
 
 Expected<void> read_directory(store::Reader& reader, const std::function<void(Record)>& take) {
-  return reader.walk(Shelf::directory, "", [&](const store::Document& row) -> Expected<void> {
-    const auto kind = from_name<RecordKind>(row.kind);
-    if (!kind) return damaged(row.kind, row.key, "there is no such kind of record");
-    auto record = records::from_text(*kind, row.body);
-    if (!record) return damaged(row.kind, row.key, record.error());
-    take(std::move(*record));
-    return {};
-  });
+  return reader.walk(Shelf::directory, "",
+                     [&](const store::Document& row) { return record_of(row).map(take); });
 }
 
 void take_changes(Engine& engine, store::ChangeSet& set, Transaction* directory) {

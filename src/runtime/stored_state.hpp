@@ -7,6 +7,17 @@
 
 namespace bluelight {
 
+// The kinds of row in Shelf::state.
+inline constexpr const char* peer_kind = "peer";
+inline constexpr const char* hold_kind = "hold";
+
+// An error of these three goes on from the name of the store, as in "is damaged".
+template <class State>
+Expected<State> state_of(const store::Document& row);
+template <class State>
+Expected<State> session_of(std::uint64_t id, std::string_view record);
+Expected<Record> record_of(const store::Document& row);
+
 store::KeyedRow row_of(const DirectoryChange& change);
 Expected<void> read_directory(store::Reader& reader, const std::function<void(Record)>& take);
 

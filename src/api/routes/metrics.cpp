@@ -128,6 +128,13 @@ void scrape_diameter(Scrape& scrape, const diameter::Node& node) {
              counts.overload_percent / 100.0);
 }
 
+void scrape_place(Scrape& scrape, const store::Place& place) {
+  const Scrape::Labels labels{{"region", place.region}, {"group", place.group}};
+  scrape.add("bluelight_node_active", "Whether this node is its region's active one",
+             place.role == store::NodeRole::active, labels);
+  scrape.add("bluelight_node_term", "The number of the takeover that made it so", place.term, labels);
+}
+
 void scrape_store(Scrape& scrape, const store::Health& health) {
   scrape.add("bluelight_store_failing", "Whether changes live only in memory", health.failing);
   scrape.add("bluelight_store_backlog", "Changes not yet committed", health.backlog);
@@ -170,6 +177,7 @@ Answer scrape_all(const Request& request, const Services& services, Time started
   scrape_engine(scrape, *request.engine);
   scrape_diameter(scrape, services.context.node);
   scrape_store(scrape, services.context.storage.health());
+  scrape_place(scrape, services.context.storage.place());
   scrape_feeds(scrape, services);
   return Offload{[scrape = std::move(scrape)](const Request& /*request*/) { return finish_scrape(scrape); }};
 }

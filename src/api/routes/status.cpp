@@ -1,3 +1,4 @@
+#include "api/place.hpp"
 #include "api/routes.hpp"
 #include "api/routes/pools.hpp"
 #include "api/values.hpp"
@@ -35,6 +36,7 @@ json::object show_status(const Request& request, const Context& context, Time st
                       {"time", format_time(request.now)},
                       {"started", format_time(started)},
                       {"ready", context.unready().empty()},
+                      {"node", show_place(context.storage.place())},
                       {"policy", request.engine->policy().name},
                       {"connections", totals.connections},
                       {"calls", totals.calls},
@@ -71,6 +73,7 @@ Schema status_schema() {
                  {"time", time()},
                  {"started", time()},
                  {"ready", boolean()},
+                 {"node", place_schema()},
                  {"policy", text()},
                  {"connections", integer()},
                  {"calls", integer().described("Those counted in a category")},
@@ -89,8 +92,13 @@ void add_status_routes(Routes& routes, Context& context) {
   routes.push_back(
       {.path = "/healthz",
        .summary = "Check that the engine is running",
-       .response = probe,
-       .handler = [](const Request& /*request*/) -> Answer { return json::object{{"status", "ok"}}; }});
+       .response = probe.with({schema::optional("node", place_schema().described("On PostgreSQL"))}),
+       .handler = [&context](const Request& /*request*/) -> Answer {
+         json::object health{{"status", "ok"}};
+         if (const store::Place place = context.storage.place(); !place.group.empty())
+           health["node"] = show_place(place);
+         return health;
+       }});
   routes.push_back({.path = "/readyz",
                     .summary = "Check that the node takes Diameter traffic; 503 if it does not",
                     .response = probe,
