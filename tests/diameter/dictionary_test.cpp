@@ -123,11 +123,14 @@ TEST(Dictionary, AFaultInAnExtraFileNamesItsLine) {
   const auto fault = [&](std::string_view text) {
     return Dictionary::load({folder.write("extra.dict", text)}).error().substr(folder.path.size());
   };
-  EXPECT_THAT(fault("vendor 9\navp A 1 Text"), HasSubstr("/extra.dict:2: \"Text\" is no type"));
-  EXPECT_THAT(fault("avp A x Time"), HasSubstr(":1: \"x\" is no 32-bit number"));
+  EXPECT_THAT(fault("vendor 9\navp A 1 Text"), HasSubstr("/extra.dict:2: 'Text' is no type"));
+  EXPECT_THAT(fault("avp A x Time"), HasSubstr(":1: 'x' is no 32-bit number"));
   EXPECT_THAT(fault("\r\navp Mine 263 Time"),
               HasSubstr(":2: the name Mine or the code 263 is defined already"));
   EXPECT_THAT(fault("avp A 9999 Grouped\n required B"), HasSubstr(":1: no AVP is named B"));
+  EXPECT_THAT(fault("avp A 9999 Grouped\n required Class Class"), HasSubstr(":1: Class is listed twice"));
+  EXPECT_THAT(fault("command A 9999\n once \x1b[2J"), HasSubstr(":1: no AVP is named \\x1b[2J"));
+  EXPECT_LT(fault("vendor " + std::string(5000, '9')).size(), 200);
   EXPECT_THAT(fault("value A 1"), HasSubstr(":1: a value needs an Enumerated AVP"));
   EXPECT_THAT(fault("<dictionary>"), HasSubstr(":1: expected `vendor ID`"));
   EXPECT_THAT(Dictionary::load({folder.path + "/absent"}).error(), HasSubstr("absent"));

@@ -102,7 +102,8 @@ Expected<void> Dictionary::index() {
     Grammar& grammar = commands_[Command{command.code}];
     if (auto added = add_members(command, grammar); !added) return added;
     for (const std::string& name : command.echoed) {
-      if (!by_name.contains(name)) return fail(fmt::format("{}: no AVP is named {}", command.place, name));
+      if (!by_name.contains(name))
+        return fail(fmt::format("{}: no AVP is named {}", command.place, printable(name)));
       grammar.echoed.push_back(by_name.at(name));
     }
   }

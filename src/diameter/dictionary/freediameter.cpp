@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cstdlib>
 #include <map>
+#include <set>
 
 #include <fmt/core.h>
 // clang-format off
 #include <freeDiameter/freeDiameter-host.h>
 #include <freeDiameter/libfdproto.h>
 // clang-format on
+
+#include "base/text.hpp"
 
 namespace bluelight::diameter {
 namespace {
@@ -47,12 +50,13 @@ dict_avp_basetype base_type(const AvpDefinition& avp) {
   }
 }
 
+/// The library leaks its copy of the name of whatever it holds already, so it is given nothing twice.
 class Loader {
  public:
   explicit Loader(::dictionary* dictionary) : dictionary_(dictionary) {}
 
   Expected<void> add(const AvpDefinition& avp) {
-    if (avp.vendor != 0) {
+    if (avp.vendor != 0 && vendors_.insert(avp.vendor).second) {
       const std::string name = std::to_string(avp.vendor);
       dict_vendor_data vendor{avp.vendor, c_name(name)};
       fd_dict_new(dictionary_, DICT_VENDOR, &vendor, nullptr, nullptr);
@@ -60,10 +64,10 @@ class Loader {
     const std::uint8_t flags =
         (avp.vendor != 0 ? AVP_FLAG_VENDOR : 0) | (avp.mandatory ? AVP_FLAG_MANDATORY : 0);
     dict_avp_data data{avp.code, avp.vendor, c_name(avp.name), AVP_FLAG_VENDOR, flags, base_type(avp)};
-    if (avps_.contains(avp.name) ||
+    if (avps_.contains(avp.name) || !avp_codes_.emplace(avp.vendor, avp.code).second ||
         fd_dict_new(dictionary_, DICT_AVP, &data, type_of(avp), &avps_[avp.name]) != 0) {
-      return fail(
-          fmt::format("{}: the name {} or the code {} is defined already", avp.place, avp.name, avp.code));
+      return fail(fmt::format("{}: the name {} or the code {} is defined already", avp.place,
+                              printable(avp.name), avp.code));
     }
     return {};
   }
@@ -74,7 +78,8 @@ class Loader {
     dict_cmd_data request{command.code, c_name(request_name), CMD_FLAG_REQUEST, CMD_FLAG_REQUEST};
     dict_cmd_data answer{command.code, c_name(answer_name), CMD_FLAG_REQUEST, 0};
     dict_object* parent = nullptr;
-    if (fd_dict_new(dictionary_, DICT_COMMAND, &request, nullptr, &parent) != 0 ||
+    if (!command_codes_.insert(command.code).second || !command_names_.insert(command.name).second ||
+        fd_dict_new(dictionary_, DICT_COMMAND, &request, nullptr, &parent) != 0 ||
         fd_dict_new(dictionary_, DICT_COMMAND, &answer, nullptr, nullptr) != 0) {
       return fail(fmt::format("{}: the command {} is defined already", command.place, command.code));
     }
@@ -94,7 +99,10 @@ class Loader {
     if (text) data.type_dump = fd_dictfct_UTF8String_dump;
     dict_object* type = nullptr;
     if (fd_dict_new(dictionary_, DICT_TYPE, &data, nullptr, &type) != 0) return nullptr;
+    std::set<std::string_view> names;
+    std::set<std::int32_t> numbers;
     for (const NamedValue& named : avp.values) {
+      if (!names.insert(named.name).second || !numbers.insert(named.value).second) continue;
       dict_enumval_data value{c_name(named.name), {.i32 = named.value}};
       fd_dict_new(dictionary_, DICT_ENUMVAL, &value, type, nullptr);
     }
@@ -103,12 +111,15 @@ class Loader {
 
   Expected<void> add_members(const std::string& place, dict_object* parent,
                              const std::vector<Occurrence>& members) {
+    std::set<std::string_view> listed;
     for (const Occurrence& member : members) {
       const auto found = avps_.find(member.name);
-      if (found == avps_.end()) return fail(fmt::format("{}: no AVP is named {}", place, member.name));
+      if (found == avps_.end())
+        return fail(fmt::format("{}: no AVP is named {}", place, printable(member.name)));
       dict_rule_data rule{found->second, member.required ? RULE_REQUIRED : RULE_OPTIONAL, 0, -1, 1};
-      if (fd_dict_new(dictionary_, DICT_RULE, &rule, parent, nullptr) != 0) {
-        return fail(fmt::format("{}: {} is listed twice", place, member.name));
+      if (!listed.insert(member.name).second ||
+          fd_dict_new(dictionary_, DICT_RULE, &rule, parent, nullptr) != 0) {
+        return fail(fmt::format("{}: {} is listed twice", place, printable(member.name)));
       }
     }
     return {};
@@ -116,6 +127,10 @@ class Loader {
 
   ::dictionary* dictionary_;
   std::map<std::string, dict_object*> avps_;
+  std::set<std::uint32_t> vendors_;
+  std::set<std::pair<std::uint32_t, std::uint32_t>> avp_codes_;
+  std::set<std::uint32_t> command_codes_;
+  std::set<std::string_view> command_names_;
 };
 
 using ParsedMessage = std::unique_ptr<msg, decltype(&fd_msg_free)>;

@@ -33,7 +33,7 @@ std::vector<std::string_view> words_of(std::string_view line) {
 template <class Number>
 Expected<void> read_number(std::string_view word, Number& number) {
   const auto [end, error] = std::from_chars(word.begin(), word.end(), number);
-  if (error != std::errc{} || end != word.end()) return fail(fmt::format("{:?} is no 32-bit number", word));
+  if (error != std::errc{} || end != word.end()) return fail(in_quotes(word) + " is no 32-bit number");
   return {};
 }
 
@@ -66,8 +66,8 @@ class LineReader {
   Expected<void> read_avp(const std::string& place, Words words) {
     const auto type = from_name<AvpType>(words[2]);
     if (!type) {
-      return fail(
-          fmt::format("{:?} is no type; use one of {}", words[2], fmt::join(names_of(AvpType{}), ", ")));
+      return fail(fmt::format("{} is no type; use one of {}", in_quotes(words[2]),
+                              fmt::join(names_of(AvpType{}), ", ")));
     }
     command_ = nullptr;
     avp_ = &source_.avps.emplace_back(
@@ -80,7 +80,7 @@ class LineReader {
       } else if (flag == "closed" && type == AvpType::enumerated) {
         avp_->closed = true;
       } else {
-        return fail(fmt::format("{:?} is no flag of the type {}", flag, words[2]));
+        return fail(fmt::format("{} is no flag of the type {}", in_quotes(flag), words[2]));
       }
     }
     return read_number(words[1], avp_->code);
