@@ -8,6 +8,7 @@
 #include <pugixml.hpp>
 
 #include "base/text.hpp"
+#include "records/parts.hpp"
 
 namespace bluelight::records {
 namespace {
@@ -134,7 +135,8 @@ class CapReader {
     const std::vector<std::string_view> parts = split(pair, ',');
     const std::optional<double> lat = cap_number(parts.front());
     const std::optional<double> lon = cap_number(parts.back());
-    if (parts.size() == 2 && lat && lon && std::abs(*lat) <= 90 && std::abs(*lon) <= 180) return {*lat, *lon};
+    if (parts.size() == 2 && lat && lon && std::abs(*lat) <= 90 && std::abs(*lon) <= 180)
+      return rounded({*lat, *lon});
     refuse(field, in_quotes(pair) + " is not latitude,longitude");
     return {};
   }
@@ -146,7 +148,9 @@ class CapReader {
     if (local_name(element) == "circle") {
       const double radius = words.size() == 2 ? cap_number(words[1]).value_or(-1) : -1;
       if (radius < 0) refuse("circle", "is not latitude,longitude and a radius in kilometres");
-      return polygon_around(position(words[0], "circle"), radius);
+      Polygon polygon = polygon_around(position(words[0], "circle"), radius);
+      std::ranges::transform(polygon.front(), polygon.front().begin(), rounded);
+      return polygon;
     }
     Ring ring;
     for (const std::string_view word : words) ring.push_back(position(word, "polygon"));

@@ -1,5 +1,7 @@
 // RFC 7946, as far as it describes areas. Members that it does not define are allowed, as §6.1 says.
 
+#include <cmath>
+
 #include "records/parts.hpp"
 
 namespace bluelight::records {
@@ -12,7 +14,8 @@ constexpr auto names_of(Shape /*tag*/) {
 
 Position read_coordinates(const Field& field) {
   const std::vector<Field> numbers = field.items();
-  if (numbers.size() >= 2) return {.lat = numbers[1].number(-90, 90), .lon = numbers[0].number(-180, 180)};
+  if (numbers.size() >= 2)
+    return rounded({.lat = numbers[1].number(-90, 90), .lon = numbers[0].number(-180, 180)});
   field.refuse("a position is [longitude, latitude]");
   return {};
 }
@@ -60,6 +63,11 @@ json::array polygon_json(const Polygon& polygon) {
 }
 
 }  // namespace
+
+Position rounded(Position position) {
+  constexpr double parts = 1e12;
+  return {std::round(position.lat * parts) / parts, std::round(position.lon * parts) / parts};
+}
 
 json::object geojson_of(const std::vector<Polygon>& polygons) {
   if (polygons.empty()) return {};

@@ -53,6 +53,10 @@ Qci read_qci(const Field& field);
 json::array apns_json(const std::vector<ApnProfile>& apns);
 std::vector<ApnProfile> read_apns(const Field& field);
 
+/// To twelve decimals. Boost.JSON may read a number a few bits off, and a position must come back from the
+/// store as it was.
+Position rounded(Position position);
+
 /// A Polygon, or for several a MultiPolygon.
 json::object geojson_of(const std::vector<Polygon>& polygons);
 /// Also from a Feature and from collections.

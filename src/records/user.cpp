@@ -118,7 +118,7 @@ void put_live_state(json::object& object, const User& user) {
 }  // namespace
 
 Position read_position(const Field& field) {
-  return {field["lat"].number(-90, 90), field["lon"].number(-180, 180)};
+  return rounded({field["lat"].number(-90, 90), field["lon"].number(-180, 180)});
 }
 
 json::object to_json(const Raised& raised) {

@@ -3,6 +3,7 @@
 
 #include "records/cap.hpp"
 #include "records/eido.hpp"
+#include "records/text.hpp"
 
 namespace bluelight::records {
 namespace {
@@ -30,6 +31,15 @@ TEST(Cap, TheGravestBlockThatStillStandsCounts) {
   EXPECT_FALSE(alert.all_clear);
   EXPECT_TRUE(contains(alert.area.at(0), {52.5, 13.54}));
   EXPECT_FALSE(contains(alert.area.at(0), {52.6, 13.4}));
+}
+
+TEST(Cap, ItsAreaComesBackFromTheStoreToTheBit) {
+  const CapAlert alert = read_cap(alert_with(R"(<info><severity>Minor</severity><area>
+      <circle>52.5,13.4 10</circle><polygon>1,1 0.12345678901234567,179.99999999999997 3,1 1,1</polygon>
+      </area></info>)"))
+                             .value();
+  const Record incident = Incident{.id = "flood", .area = alert.area};
+  EXPECT_TRUE(from_text(RecordKind::incident, to_text(incident)) == incident);
 }
 
 TEST(Cap, APrefixAndUtf16ReadTheSame) {
