@@ -63,8 +63,7 @@ std::vector<const CallState*> all_calls(const Engine& engine) {
   return calls;
 }
 
-std::string check_counts(const Network& network) {
-  const Engine& engine = *network.engine;
+std::string check_counts(const Engine& engine) {
   std::map<std::pair<std::string, std::string>, Load> counted;
   for (const CallState* call : all_calls(engine)) {
     if (!is_live(*call) || call->category.empty()) continue;

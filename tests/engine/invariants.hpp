@@ -5,7 +5,7 @@
 namespace bluelight {
 
 /// Each gives what is wrong, or nothing.
-std::string check_counts(const Network& network);
+std::string check_counts(const Engine& engine);
 std::string check_store(const Network& network);
 /// For when the gateway has answered everything.
 std::string check_convergence(const Network& network);

@@ -142,7 +142,7 @@ TEST(Properties, CountsEqualARecountAndTheGatewayConverges) {
     Player player(policy, frugal);
     for (const std::uint32_t number : some_numbers()) {
       player.play_wild(number);
-      RC_ASSERT(check_counts(player.network) == "");
+      RC_ASSERT(check_counts(*player.network.engine) == "");
       RC_ASSERT(check_store(player.network) == "");
     }
     player.come_to_rest();
