@@ -5,6 +5,7 @@ option(BLUELIGHT_TESTS "Build the tests" ON)
 option(BLUELIGHT_WERROR "Treat compiler warnings as errors" OFF)
 
 include(cmake/toolchain.cmake)
+include(cmake/sanitizers.cmake)
 include(cmake/components.cmake)
 include(cmake/embed.cmake)
 
@@ -23,3 +24,8 @@ foreach(component IN LISTS components)
 endforeach()
 
 add_subdirectory(packaging)
+
+if(BLUELIGHT_SANITIZER STREQUAL "address")
+  add_subdirectory(tests/sanitizers)
+  add_subdirectory(tests/fuzz)
+endif()

@@ -6,7 +6,7 @@ add_executable(bluelight main.cpp)
 target_link_libraries(bluelight PRIVATE bluelight_cli)
 
 # The sanitizers and fuzzers bring an allocator of their own.
-if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+if(NOT BLUELIGHT_SANITIZER AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   find_library(MIMALLOC mimalloc REQUIRED)
   target_link_libraries(bluelight PRIVATE ${MIMALLOC})
 endif()

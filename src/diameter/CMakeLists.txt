@@ -18,7 +18,7 @@ target_include_directories(bluelight_diameter SYSTEM PUBLIC ${generated})
 # libfdproto's header defines macros and names such as `avp` at the top level.
 set_source_files_properties(dictionary/freediameter.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-if(BLUELIGHT_TESTS)
+if(BLUELIGHT_TESTS AND NOT BLUELIGHT_SANITIZER)
   find_package(benchmark REQUIRED)
   add_executable(diameter_bench ${PROJECT_SOURCE_DIR}/tests/diameter/bench/reading.cpp)
   target_include_directories(diameter_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)

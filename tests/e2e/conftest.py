@@ -7,6 +7,9 @@ pytest.register_assert_rewrite("harness")
 from harness.bystanders import MEMORY_CAP, Bystanders  # noqa: E402
 from harness.daemon import Daemon  # noqa: E402
 from harness.lab import Lab  # noqa: E402
+from harness.sanitizers import SANITIZER, Reports  # noqa: E402
+
+sanitizer_reports = Reports() if SANITIZER else None
 
 
 @pytest.fixture
@@ -45,8 +48,10 @@ def start_capped(start_lab):
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
-    """Shows, with a failure, the end of each log in the test's folder."""
+    """Makes a sanitizer's report a failure. A failure shows the end of each log in the test's folder."""
     report = (yield).get_result()
+    if report.when == "teardown" and sanitizer_reports and (found := sanitizer_reports.take()):
+        report.outcome, report.longrepr = "failed", found
     folder = (item.funcargs or {}).get("tmp_path")
     if report.failed and folder:
         for log in sorted(folder.rglob("*.log")):

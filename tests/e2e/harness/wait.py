@@ -1,7 +1,8 @@
 """Waiting on a condition with a deadline. The deadline is generous: only a failing test meets it."""
+import os
 import time
 
-PATIENCE = 15
+PATIENCE = 60 if os.environ.get("SANITIZER") else 15
 
 
 def attempts(timeout):

@@ -48,7 +48,7 @@ class Stream:
     def __iter__(self):
         """Ends with the stream, or after so many heartbeats that nothing more is coming."""
         fields, heartbeats = {}, 0
-        while (line := self.response.readline().decode()) and heartbeats < 4:
+        while (line := self.response.readline().decode()) and heartbeats < PATIENCE / 4:
             name, _, value = line.rstrip("\n").partition(": ")
             fields[name] = value
             heartbeats += line.startswith(":")
