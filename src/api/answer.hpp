@@ -62,6 +62,11 @@ struct Resume {
   Handler handler;
 };
 
+/// Waits for something else. `begin` gets the function, to be called once, that goes on with a handler.
+struct Await {
+  std::function<void(std::function<void(Handler)>)> begin;
+};
+
 /// Takes over the connection, for a response without an end.
 struct Stream {
   std::function<void(std::shared_ptr<http::Responder>)> begin;
@@ -69,7 +74,7 @@ struct Stream {
 
 /// A json::object is a 200.
 struct Answer {
-  using Kind = std::variant<json::object, http::Response, Problem, Write, Offload, Resume, Stream>;
+  using Kind = std::variant<json::object, http::Response, Problem, Write, Offload, Resume, Await, Stream>;
 
   template <class Value>
     requires(!std::is_same_v<Value, Answer>)

@@ -3,6 +3,7 @@
 #include <initializer_list>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "store/token.hpp"
 
@@ -40,10 +41,11 @@ inline constexpr Roles all = readers.with(Role::responder).with(Role::applicatio
 /// Whose token a request bears. A route's roles say what it may do; this says to whom.
 struct Caller {
   Role role = Role::viewer;
-  std::string agency;  ///< Empty for the whole network. A responder's is that of its user.
-  std::string user;    ///< A responder's own.
-  std::string token;   ///< The token's id, never its secret.
-  std::string name;    ///< The token's label, or without one its id.
+  std::string agency;                 ///< Empty for the whole network. A responder's is that of its user.
+  std::string user;                   ///< A responder's own.
+  std::string token;                  ///< The token's id, never its secret.
+  std::string name;                   ///< The token's label, or without one its id.
+  std::vector<std::string> agencies;  ///< A site's; with none, all.
 
   [[nodiscard]] bool network_wide() const {
     return agency.empty() && (role == Role::admin || role == Role::application || role == Role::viewer);

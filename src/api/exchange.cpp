@@ -43,6 +43,9 @@ void Exchange::carry_out(Answer answer) {
                  [this](Write& change) { write(std::move(change)); },
                  [this](Offload& work) { offload(std::move(work)); },
                  [this](Resume& rest) { submit(std::move(rest.handler)); },
+                 [this](Await& wait) {
+                   wait.begin([self = shared_from_this()](Handler rest) { self->submit(std::move(rest)); });
+                 },
                  [this](Stream& stream) {
                    traffic_.count(&route_, 200);
                    stream.begin(std::move(responder_));

@@ -119,7 +119,8 @@ Expected<Caller, Problem> Router::identify(const http::Request& head) {
                 .agency = token->agency,
                 .user = token->user,
                 .token = token->id,
-                .name = token->name.empty() ? token->id : token->name};
+                .name = token->name.empty() ? token->id : token->name,
+                .agencies = token->agencies};
 }
 
 Expected<Caller, Problem> Router::authorise(const http::Request& head, const Route& route,

@@ -15,8 +15,13 @@ int with_token_store(const std::string& config, Work work) {
 
 int create_token(const std::string& config, store::Token wanted) {
   wanted.created = SteadyClock().now();
+  if (wanted.role != store::Role::site && wanted.agencies.size() == 1)
+    wanted.agency = std::exchange(wanted.agencies, {}).front();
   const auto issued = store::issue_token(std::move(wanted));
-  if (!issued) throw CLI::ValidationError("--" + issued.error().field, issued.error().cause);
+  if (!issued) {
+    const auto& [field, cause] = issued.error();
+    throw CLI::ValidationError(field == "agencies" ? "--agency" : "--" + field, cause);
+  }
   return with_token_store(config, [&](const store::Settings& store) {
     return daemon::add_token(store, issued->token).map([&] { fmt::print("{}\n", issued->secret); });
   });
@@ -27,7 +32,8 @@ void print_tokens(const std::vector<store::Token>& tokens) {
   const auto or_dash = [](const std::string& text) { return text.empty() ? "-" : text; };
   fmt::print(row, "ID", "ROLE", "AGENCY", "USER", "CREATED", "NAME");
   for (const store::Token& token : tokens) {
-    fmt::print(row, token.id, name_of(token.role), or_dash(token.agency), or_dash(token.user),
+    const std::string agencies = fmt::format("{}{}", token.agency, fmt::join(token.agencies, ","));
+    fmt::print(row, token.id, name_of(token.role), or_dash(agencies), or_dash(token.user),
                format_time(token.created), or_dash(token.name));
   }
 }
@@ -45,7 +51,9 @@ void add_token_create(CLI::App& parent) {
           "What it may do")
       ->required()
       ->check(CLI::IsMember(std::vector<std::string>(roles.begin(), roles.end())));
-  command.add_option("--agency", wanted->agency, "The agency that it is confined to")->type_name("ID");
+  command
+      .add_option("--agency", wanted->agencies, "The agency that it is confined to; a site may have several")
+      ->type_name("ID");
   command.add_option("--user", wanted->user, "The user whom a responder's token stands for")->type_name("ID");
   command.add_option("--name", wanted->name, "What it is for");
   on_run(command, [config, wanted] { return create_token(*config, *wanted); });

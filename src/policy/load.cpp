@@ -51,9 +51,17 @@ Expected<std::string> policy_bytes(const std::string& name_or_path, std::size_t 
   return read_policy_file(name_or_path, name_or_path, limit);
 }
 
+/// Parses a layer, and adds its text to `texts`.
+yaml::Node parse_layer(std::string_view bytes, const std::string& file, std::size_t limit,
+                       std::vector<PolicyLayer>& texts) {
+  yaml::Node layer = yaml::parse(bytes, file, limit);
+  texts.push_back({printable(file, PATH_MAX), decode_text(std::string(bytes)).value().text});
+  return layer;
+}
+
 /// The document and those that it extends, itself first.
-std::vector<yaml::Node> layers_of(const yaml::Node& top, std::optional<std::string> folder,
-                                  std::size_t limit) {
+std::vector<yaml::Node> layers_of(const yaml::Node& top, std::optional<std::string> folder, std::size_t limit,
+                                  std::vector<PolicyLayer>& texts) {
   std::vector<yaml::Node> layers{top};
   std::vector<std::string> files{file_identity(top.file())};
   while (const auto extends = layers.back().find("extends")) {
@@ -61,7 +69,7 @@ std::vector<yaml::Node> layers_of(const yaml::Node& top, std::optional<std::stri
     if (layers.size() == most_layers)
       extends->fail(fmt::format("more than {} policies extend each other", most_layers));
     if (const auto text = shipped_text(target)) {
-      layers.push_back(yaml::parse(*text, target));
+      layers.push_back(parse_layer(*text, target, yaml::largest_file, texts));
       continue;
     }
     if (!folder || target.empty()) extends->fail(unknown_name("shipped policy", target, shipped_policies()));
@@ -76,9 +84,28 @@ std::vector<yaml::Node> layers_of(const yaml::Node& top, std::optional<std::stri
     if (!bytes) extends->fail(bytes.error());
     files.push_back(file_identity(path));
     folder = folder_of(path);
-    layers.push_back(yaml::parse(*bytes, path, limit));
+    layers.push_back(parse_layer(*bytes, path, limit, texts));
   }
   return layers;
+}
+
+/// It keeps the name that it has without the changes.
+Policy read_changed_policy(std::vector<yaml::Node> layers, const std::vector<yaml::Node>& changes) {
+  Policy plain = reading::read_policy(layers);
+  if (changes.empty()) return plain;
+  layers.insert(layers.begin(), changes.rbegin(), changes.rend());
+  Policy changed = reading::read_policy(layers);
+  changed.name = plain.name;
+  return changed;
+}
+
+template <class Reader>
+LoadedPolicy attempt_policy(Reader reader) {
+  try {
+    return std::make_shared<const Policy>(reader());
+  } catch (const yaml::Error& error) {
+    return fail(PolicyError{error.file, error.line, error.cause});
+  }
 }
 
 }  // namespace
@@ -114,12 +141,9 @@ Expected<yaml::Node> policy_document(const std::string& name_or_path) {
 }
 
 Policy read_policy_under(const yaml::Node& document, const std::vector<yaml::Node>& changes) {
-  std::vector<yaml::Node> layers = layers_of(document, folder_of(document.file()), yaml::largest_file);
-  const std::string name = reading::read_policy(layers).name;
-  layers.insert(layers.begin(), changes.rbegin(), changes.rend());
-  Policy policy = reading::read_policy(layers);
-  policy.name = name;
-  return policy;
+  std::vector<PolicyLayer> texts;
+  return read_changed_policy(layers_of(document, folder_of(document.file()), yaml::largest_file, texts),
+                             changes);
 }
 
 LoadedPolicy policy_from_text(std::string_view text, const std::string& name,
@@ -127,12 +151,30 @@ LoadedPolicy policy_from_text(std::string_view text, const std::string& name,
   std::optional<std::string> start = folder;
   if (start && !start->empty() && !start->ends_with('/')) *start += '/';
   const std::size_t bound = shipped_text(name) == text ? text.size() : limit;
-  try {
-    return std::make_shared<const Policy>(
-        reading::read_policy(layers_of(yaml::parse(text, name, bound), start, limit)));
-  } catch (const yaml::Error& error) {
-    return fail(PolicyError{error.file, error.line, error.cause});
-  }
+  return attempt_policy([&] {
+    std::vector<PolicyLayer> texts;
+    Policy policy =
+        reading::read_policy(layers_of(parse_layer(text, name, bound, texts), start, limit, texts));
+    policy.layers = std::move(texts);
+    return policy;
+  });
+}
+
+LoadedPolicy policy_from_layers(const std::vector<PolicyLayer>& layers,
+                                const std::optional<PolicyLayer>& changes) {
+  if (layers.empty() || layers.size() > most_layers)
+    return fail(PolicyError{.cause = fmt::format("a policy has 1 to {} layers", most_layers)});
+  const auto parse = [](const PolicyLayer& layer) {
+    return yaml::parse(layer.text, layer.file, layer.text.size());
+  };
+  return attempt_policy([&] {
+    std::vector<yaml::Node> nodes;
+    std::ranges::transform(layers, std::back_inserter(nodes), parse);
+    Policy policy =
+        read_changed_policy(nodes, changes ? std::vector{parse(*changes)} : std::vector<yaml::Node>{});
+    policy.layers = layers;
+    return policy;
+  });
 }
 
 }  // namespace bluelight

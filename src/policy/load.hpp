@@ -41,4 +41,9 @@ LoadedPolicy policy_from_text(std::string_view text, const std::string& name = "
                               const std::optional<std::string>& folder = std::nullopt,
                               std::size_t limit = largest_policy);
 
+/// The policy that had these layers, from nothing else. `changes` are laid over it, and are not kept among
+/// its layers.
+LoadedPolicy policy_from_layers(const std::vector<PolicyLayer>& layers,
+                                const std::optional<PolicyLayer>& changes = std::nullopt);
+
 }  // namespace bluelight

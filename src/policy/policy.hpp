@@ -75,8 +75,17 @@ struct PolicyTest {
 class PriorityRules;
 
 /// A validated policy. It never changes once loaded, so any thread may read it.
+/// One of the files that a policy was read from, in UTF-8.
+struct PolicyLayer {
+  std::string file;
+  std::string text;
+
+  bool operator==(const PolicyLayer&) const = default;
+};
+
 struct Policy {
   std::string name;
+  std::vector<PolicyLayer> layers;  ///< Its own text, and then each that it extends.
   Plan plan;
   std::vector<PoolSpec> pools;  ///< The first is the whole network, "default".
   Accounting accounting = Accounting::nominal;

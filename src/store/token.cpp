@@ -35,6 +35,13 @@ Expected<void, TokenError> check_scope(const Token& token) {
     return refuse("agency", "covers the whole network; for one agency, use agency-admin");
   }
   if (token.role == Role::responder && token.user.empty()) return refuse("user", "needs a user");
+  if (token.role == Role::site && !token.agency.empty()) return refuse("agency", "takes a list, 'agencies'");
+  if (token.role != Role::site && !token.agencies.empty())
+    return refuse("agencies", "has at most one agency");
+  for (const std::string& agency : token.agencies) {
+    if (agency.empty()) return refuse("agencies", "needs an id for each agency");
+    if (auto valid = check_token_text("agencies", agency); !valid) return valid;
+  }
   return check_token_text("agency", token.agency)
       .and_then([&] { return check_token_text("user", token.user); })
       .and_then([&] { return check_token_text("name", token.name); });
@@ -63,9 +70,11 @@ std::string hash_secret(std::string_view secret) {
 }
 
 Document to_document(const Token& token) {
-  const boost::json::object body{{"role", name_of(token.role)}, {"agency", token.agency},
-                                 {"user", token.user},          {"name", token.name},
-                                 {"sha256", token.hash},        {"created", format_time(token.created)}};
+  boost::json::object body{{"role", name_of(token.role)}, {"agency", token.agency},
+                           {"user", token.user},          {"name", token.name},
+                           {"sha256", token.hash},        {"created", format_time(token.created)}};
+  if (!token.agencies.empty())
+    body["agencies"] = boost::json::array(token.agencies.begin(), token.agencies.end());
   return {std::string(token_kind), token.id, boost::json::serialize(body)};
 }
 
@@ -80,8 +89,17 @@ Expected<Token> read_token(const Document& document) {
   };
   const auto role = from_name<Role>(text("role"));
   const auto created = parse_time(text("created"));
-  if (!role || !created) return fail(fmt::format("token {} cannot be read", document.key));
-  return Token{document.key, *role, text("agency"), text("user"), text("name"), *created, text("sha256")};
+  const auto unreadable = [&] { return fail(fmt::format("token {} cannot be read", document.key)); };
+  if (!role || !created) return unreadable();
+  Token token{document.key, *role, text("agency"), text("user"), text("name"), *created, text("sha256")};
+  const boost::json::value* agencies = body.get_object().if_contains("agencies");
+  if (agencies == nullptr) return token;
+  if (!agencies->is_array()) return unreadable();
+  for (const boost::json::value& agency : agencies->get_array()) {
+    if (!agency.is_string()) return unreadable();
+    token.agencies.emplace_back(agency.get_string());
+  }
+  return token;
 }
 
 }  // namespace bluelight::store

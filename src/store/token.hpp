@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/expected.hpp"
 #include "base/names.hpp"
@@ -11,9 +12,9 @@
 
 namespace bluelight::store {
 
-enum class Role : std::uint8_t { admin, agency_admin, dispatcher, responder, application, viewer };
+enum class Role : std::uint8_t { admin, agency_admin, dispatcher, responder, application, viewer, site };
 constexpr auto names_of(Role /*tag*/) {
-  return names("admin", "agency-admin", "dispatcher", "responder", "application", "viewer");
+  return names("admin", "agency-admin", "dispatcher", "responder", "application", "viewer", "site");
 }
 
 /// What the bearer of an API token may do. Only the hash of the secret is kept.
@@ -25,6 +26,7 @@ struct Token {
   std::string name;  ///< What it is for.
   Time created{};
   std::string hash;
+  std::vector<std::string> agencies;  ///< Those that a site may copy and change; with none, all.
 
   bool operator==(const Token&) const = default;
 };

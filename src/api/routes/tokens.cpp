@@ -7,11 +7,13 @@ namespace bluelight::api {
 namespace {
 
 json::object show_token(const store::Token& token) {
-  return {{"id", token.id},
-          {"name", token.name},
-          {"role", name_of(token.role)},
-          {"agency", values::text_or_null(token.agency)},
-          {"user", values::text_or_null(token.user)}};
+  json::object shown{{"id", token.id},
+                     {"name", token.name},
+                     {"role", name_of(token.role)},
+                     {"agency", values::text_or_null(token.agency)},
+                     {"user", values::text_or_null(token.user)}};
+  if (token.role == Role::site) shown["agencies"] = values::texts(token.agencies);
+  return shown;
 }
 
 /// A responder's token is the agency's that the user now belongs to.
@@ -65,8 +67,18 @@ Answer create_token(const Request& request, Storage& storage) {
                       .name = request.text("name"),
                       .created = request.now};
   if (wanted.agency.empty() && wanted.role != Role::responder) wanted.agency = request.caller.agency;
-  if (wanted.role == Role::admin && !request.caller.network_wide())
+  if ((wanted.role == Role::admin || wanted.role == Role::site) && !request.caller.network_wide())
     return forbidden("only an admin may make one");
+  if (const json::value* agencies = request.body().if_contains("agencies")) {
+    for (const json::value& id : agencies->as_array()) {
+      if (!request.directory().find<Agency>(id.as_string())) return invalid("agencies", "one is unknown");
+      wanted.agencies.emplace_back(id.as_string());
+    }
+  }
+  if (wanted.role == Role::site && !wanted.agency.empty()) {
+    if (!request.directory().find<Agency>(wanted.agency)) return invalid("agency", "is unknown");
+    wanted.agencies.push_back(std::exchange(wanted.agency, {}));
+  }
   const auto issued = store::issue_token(wanted);
   if (!issued) return invalid(issued.error().field, issued.error().cause);
 
@@ -99,11 +111,14 @@ Answer who_am_i(const Request& request) {
 
 void add_token_routes(Routes& routes, Storage& storage) {
   using namespace schema;
+  const Member agencies =
+      optional("agencies", list(text()).described("For a site: those that it may copy; with none, all"));
   const Schema token = object({{"id", text()},
                                {"name", text()},
                                {"role", choice<Role>()},
                                {"agency", values::nullable_text()},
-                               {"user", values::nullable_text()}});
+                               {"user", values::nullable_text()},
+                               agencies});
   routes.push_back({.path = "/v1/me",
                     .summary = "Read the role and scope of the caller's own token",
                     .roles = roles::all,
@@ -121,6 +136,7 @@ void add_token_routes(Routes& routes, Storage& storage) {
        .roles = roles::administrators,
        .request = object({{"role", choice<Role>()},
                           optional("agency", text()),
+                          agencies,
                           optional("user", text().described("For a responder")),
                           optional("name", text().between(0, 100).described("Shown in the history"))}),
        .response = written(token.with({{"token", text().described("The secret, shown only here")}})),
