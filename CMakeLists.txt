@@ -10,7 +10,7 @@ include(cmake/components.cmake)
 include(cmake/embed.cmake)
 
 # Lowest first: a component may use only those before it.
-set(components base yaml policy directory engine records store runtime diameter peers gx rx http api console lab daemon cli)
+set(components base yaml policy directory engine records store runtime diameter peers gx rx http sites api console lab daemon cli)
 
 if(BLUELIGHT_TESTS)
   enable_testing()

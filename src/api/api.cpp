@@ -3,6 +3,7 @@
 #include "api/policy_desk.hpp"
 #include "api/router.hpp"
 #include "api/routes.hpp"
+#include "api/site_desk.hpp"
 #include "api/streams.hpp"
 #include "api/traffic.hpp"
 #include "api/webhooks.hpp"
@@ -33,7 +34,7 @@ class RunningApi final : public Api {
 
   Expected<void> activate() override {
     journal_.open();
-    if (auto restored = policy_.restore(); !restored) return restored;
+    if (auto opened = sites_.open(); !opened) return opened;
     return webhooks_.restore();
   }
 
@@ -52,12 +53,16 @@ class RunningApi final : public Api {
 
   Expected<void> reload(Settings settings) override {
     if (auto checked = check_webhook_prefixes(settings.webhooks); !checked) return checked;
+    if (auto checked = sites_.check(settings.site); !checked) return checked;
     if (auto reloaded = server_->reload(settings.server); !reloaded) return reloaded;
     context_.configure(std::move(settings));
     return {};
   }
 
-  void reload_policy(std::shared_ptr<const Policy> policy) override { policy_.reload(std::move(policy)); }
+  void reload_policy(std::shared_ptr<const Policy> policy) override {
+    policy_.reload(std::move(policy));
+    sites_.reload();
+  }
 
  private:
   std::variant<http::Reception, http::Response> receive(const http::Request& head) {
@@ -72,8 +77,9 @@ class RunningApi final : public Api {
   Streams streams_{context_, journal_};
   Webhooks webhooks_{context_, journal_};
   PolicyDesk policy_{context_};
+  SiteDesk sites_{context_, policy_};
   Router router_{context_, traffic_,
-                 all_routes({context_, traffic_, journal_, streams_, webhooks_, policy_})};
+                 all_routes({context_, traffic_, journal_, streams_, webhooks_, policy_, sites_})};
   std::unique_ptr<http::Server> server_;
 };
 

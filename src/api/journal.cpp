@@ -76,6 +76,7 @@ Schema entry_schema(store::Log log) {
     return entry.with({{"alarm", boolean().described("An operator must act")}, {"details", map(any())}})
         .named("Event");
   }
+  const Member site = optional("site", text().described("The site where it was made, if not here"));
   if (log == store::Log::audit) {
     return entry
         .with({{"by", text().described("The token's name")},
@@ -84,7 +85,8 @@ Schema entry_schema(store::Log log) {
                {"method", text()},
                {"path", text()},
                {"calls_touched", integer().or_null()},
-               {"details", any().described("The request's body, or a summary of it")}})
+               {"details", any().described("The request's body, or a summary of it")},
+               site})
         .named("HistoryEntry");
   }
   return entry
@@ -102,7 +104,7 @@ Schema entry_schema(store::Log log) {
              {"responder_emergency", boolean()},
              {"immediate_peril", boolean()}})
       .with(values::qos_schema().members)
-      .with({{"qci", integer().or_null().described("Null where it never had a rule")}})
+      .with({{"qci", integer().or_null().described("Null where it never had a rule")}, site})
       .named("UsageRecord");
 }
 

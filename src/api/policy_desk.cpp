@@ -10,23 +10,31 @@ namespace bluelight::api {
 namespace {
 
 // Two documents: the edit, and the text of the source when it was made.
-constexpr std::string_view policy_kind = "policy";
+
 constexpr std::string_view edit_key = "edit";
 constexpr std::string_view replaced_key = "replaced";
 
 }  // namespace
 
-Expected<void> PolicyDesk::restore() {
-  source_text_ = policy_text(source(), size_limit()).value_or("");
+std::optional<std::string> standing_edit(const std::vector<store::Document>& documents,
+                                         std::string_view source_text) {
+  const auto edit = std::ranges::find(documents, edit_key, &store::Document::key);
+  const auto replaced = std::ranges::find(documents, replaced_key, &store::Document::key);
+  if (edit == documents.end() || replaced == documents.end() || replaced->body != source_text)
+    return std::nullopt;
+  return edit->body;
+}
+
+Expected<void> PolicyDesk::restore(std::shared_ptr<const Policy> followed) {
+  followed_ = std::move(followed);
+  source_text_ =
+      followed_ ? followed_->layers.front().text : policy_text(source(), size_limit()).value_or("");
   const auto documents = context_.storage.documents(policy_kind);
   if (!documents) return fail(documents.error());
-  const auto edit = std::ranges::find(*documents, edit_key, &store::Document::key);
-  const auto replaced = std::ranges::find(*documents, replaced_key, &store::Document::key);
-  if (edit == documents->end() || replaced == documents->end()) return {};
-
-  edit_ = edit->body;
-  if (replaced->body != source_text_) {
-    drop_edit();
+  edit_ = standing_edit(*documents, source_text_);
+  if (!edit_) {
+    if (!documents->empty()) drop_edit();
+    if (followed_) context_.runtime.engine().change_policy(followed_, context_.runtime.now());
     return {};
   }
   // It was within the limit of its day.
@@ -42,7 +50,13 @@ Expected<void> PolicyDesk::restore() {
   return {};
 }
 
+void PolicyDesk::follow(std::shared_ptr<const Policy> policy) {
+  followed_ = std::move(policy);
+  apply_source(followed_, followed_->layers.front().text);
+}
+
 void PolicyDesk::reload(std::shared_ptr<const Policy> policy) {
+  if (followed_) return;
   std::string text = policy_text(source(), size_limit()).value_or("");
   if (edit_ && text == source_text_) {
     spdlog::info(

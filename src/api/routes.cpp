@@ -7,7 +7,7 @@ namespace bluelight::api {
 Routes all_routes(const Services& services) {
   Context& context = services.context;
   Routes routes;
-  add_status_routes(routes, context);
+  add_status_routes(routes, services);
   add_directory_routes(routes);
   add_token_routes(routes, context.storage);
   add_metric_routes(routes, services);
@@ -22,6 +22,7 @@ Routes all_routes(const Services& services) {
   add_record_routes(routes, context.storage);
   add_kpi_routes(routes, context.storage);
   add_trace_routes(routes, context.node.traces());
+  add_site_routes(routes, services.sites);
   add_openapi_route(routes);
   return routes;
 }

@@ -7,6 +7,7 @@ namespace bluelight::api {
 
 class Journal;
 class PolicyDesk;
+class SiteDesk;
 class Streams;
 class Traffic;
 class Webhooks;
@@ -19,6 +20,7 @@ struct Services {
   Streams& streams;
   Webhooks& webhooks;
   PolicyDesk& policy;
+  SiteDesk& sites;
 };
 
 Routes all_routes(const Services& services);
@@ -33,7 +35,8 @@ void add_metric_routes(Routes& routes, const Services& services);
 void add_policy_routes(Routes& routes, PolicyDesk& desk);
 void add_pool_routes(Routes& routes);
 void add_record_routes(Routes& routes, Storage& storage);
-void add_status_routes(Routes& routes, Context& context);
+void add_site_routes(Routes& routes, SiteDesk& desk);
+void add_status_routes(Routes& routes, const Services& services);
 void add_token_routes(Routes& routes, Storage& storage);
 void add_trace_routes(Routes& routes, diameter::Traces& traces);
 void add_webhook_routes(Routes& routes, Webhooks& webhooks);

@@ -7,6 +7,7 @@
 
 #include "base/time.hpp"
 #include "http/settings.hpp"
+#include "sites/settings.hpp"
 
 namespace bluelight::api {
 
@@ -33,6 +34,7 @@ struct Settings {
   std::size_t rate_limit = 2000;
   std::size_t rate_burst = 20'000;
   WebhookSettings webhooks;
+  sites::Settings site;
 };
 
 }  // namespace bluelight::api

@@ -97,6 +97,12 @@ Expected<std::string> status_table(std::string_view text) try {
   if (const json::value* node = status.as_object().if_contains("node");
       node != nullptr && !node->at("group").is_null())
     table += fmt::format("Region {}: {}\n", status_cell(*node, "region"), status_cell(*node, "role"));
+  if (const json::value* site = status.as_object().if_contains("site")) {
+    table += fmt::format("Site {}: link {}{}{}; {} changes and {} entries unsent\n",
+                         status_cell(*site, "name"), status_cell(*site, "link"),
+                         site->at("cause").is_null() ? "" : ": ", status_cell(*site, "cause"),
+                         status_cell(*site, "unsent_changes"), status_cell(*site, "unsent_entries"));
+  }
   for (const json::value& pool : status.at("pools").as_array()) table += pool_table(pool);
   if (const json::value* peers = status.as_object().if_contains("peers"))
     table += peer_table(peers->as_array());

@@ -63,6 +63,8 @@ int run(int argc, const char* const* argv) {
   add_load(app);
   add_demo(app);
   add_import(app);
+  add_export(app);
+  add_merge(app);
   add_simulate(app);
   add_backup(app);
   add_move(app);

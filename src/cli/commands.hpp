@@ -30,6 +30,8 @@ void add_backup(CLI::App& app);
 void add_check(CLI::App& app);
 void add_demo(CLI::App& app);
 void add_explain(CLI::App& app);
+void add_export(CLI::App& app);
+void add_merge(CLI::App& app);
 void add_load(CLI::App& app);
 void add_move(CLI::App& app);
 void add_plan(CLI::App& app);

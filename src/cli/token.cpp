@@ -53,6 +53,7 @@ void add_token_create(CLI::App& parent) {
       ->check(CLI::IsMember(std::vector<std::string>(roles.begin(), roles.end())));
   command
       .add_option("--agency", wanted->agencies, "The agency that it is confined to; a site may have several")
+      ->allow_extra_args(false)
       ->type_name("ID");
   command.add_option("--user", wanted->user, "The user whom a responder's token stands for")->type_name("ID");
   command.add_option("--name", wanted->name, "What it is for");

@@ -1,13 +1,11 @@
 #include "daemon/import_job.hpp"
 
-#include <boost/json/parse.hpp>
 #include <fmt/format.h>
 
 #include "api/journal.hpp"
-#include "api/status_client.hpp"
 #include "base/text.hpp"
-#include "daemon/offline_tokens.hpp"
-#include "http/client.hpp"
+#include "daemon/own_api.hpp"
+#include "http/url.hpp"
 #include "records/import.hpp"
 #include "runtime/stored_state.hpp"
 
@@ -71,43 +69,17 @@ Expected<json::object> import_into_store(store::Backend& backend, const Configur
   return backend.write({&set, 1}, steps).map([&] { return import.report(); });
 }
 
-std::string import_url(const Settings& settings, const ImportJob& job) {
-  std::string url = job.url.empty() ? api::local_url(settings.api.server) : job.url;
-  if (url.ends_with('/')) url.pop_back();
-  url += fmt::format("/v1/import?dry_run={}", job.dry_run);
-  for (const auto& [name, value] : {std::pair("agency", &job.agency), std::pair("encoding", &job.encoding)}) {
-    if (!value->empty()) url += fmt::format("&{}=", name);
-    for (const char byte : *value) url += fmt::format("%{:02X}", static_cast<unsigned char>(byte));
-  }
-  return url;
-}
-
-/// Whoever may write the store may make a token; this one lasts for the one request.
 Expected<json::object> import_through_daemon(const Settings& settings, ImportJob job) {
-  const auto issued = store::issue_token(
-      {.role = store::Role::admin, .name = std::string(importer), .created = SteadyClock().now()});
-  if (!issued) return fail(issued.error().cause);
-  if (const auto added = add_token(settings.runtime.store, issued->token); !added) return fail(added.error());
+  http::Fields query{{"dry_run", job.dry_run ? "true" : "false"}};
+  if (!job.agency.empty()) query.emplace_back("agency", job.agency);
+  if (!job.encoding.empty()) query.emplace_back("encoding", job.encoding);
   job.progress("Sending to the daemon");
-  const http::Outcome response =
-      http::fetch({.url = import_url(settings, job),
-                   .headers = {{"Authorization", "Bearer " + issued->secret}, {"Content-Type", "text/csv"}},
-                   .body = std::move(job.bytes),
-                   .timeout = std::chrono::hours{1},
-                   .ca_file = settings.api.server.certificate,
-                   .max_kept = std::size_t{16} << 20});
-  if (const auto revoked = revoke_token(settings.runtime.store, issued->token.id); !revoked)
-    return fail(revoked.error());
-  if (!response) return fail("a daemon has the store open, but its API gave no answer: " + response.error());
-
-  json::error_code ignored;
-  const json::value answer = json::parse(response->body, ignored);
-  const json::object* report = answer.if_object();
-  if (report != nullptr && report->contains("warnings")) return *report;
-  const json::value* detail = report != nullptr ? report->if_contains("detail") : nullptr;
-  return fail(fmt::format("the daemon answered {}: {}", response->status,
-                          detail != nullptr ? printable(detail->as_string(), 1000)
-                                            : std::string(http::status_text(response->status))));
+  return post_to_own_api(settings, {.command = std::string(importer),
+                                    .url = job.url,
+                                    .target = "/v1/import" + http::query_text(query),
+                                    .content_type = "text/csv",
+                                    .body = std::move(job.bytes),
+                                    .report_member = "warnings"});
 }
 
 std::string remark_line(const json::object& remark, std::string_view kind) {

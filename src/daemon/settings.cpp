@@ -8,6 +8,7 @@
 #include "base/text.hpp"
 #include "base/units.hpp"
 #include "daemon/diameter_settings.hpp"
+#include "daemon/site_settings.hpp"
 #include "daemon/tunables.hpp"
 #include "http/server.hpp"
 #include "http/url.hpp"
@@ -21,7 +22,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr auto sections = names("diameter", "api", "store", "policy", "region", "cluster", "durability",
-                                "log", "calls", "timers", "limits", "retention");
+                                "log", "calls", "timers", "limits", "retention", "site");
 
 void read_timer(const yaml::Node& node, const Timer& timer) {
   *timer.value = node.duration();
@@ -180,6 +181,7 @@ Expected<Settings> read_settings(const std::string& path) {
     read_store(map, path, settings);
     if (const auto api = map.find("api")) read_api(*api, settings);
     settings.api.policy = read_policy_source(map);
+    if (const auto site = map.find("site")) read_site(*site, settings);
     read_behaviour(map, settings);
     return settings;
   });
@@ -196,14 +198,15 @@ Expected<Configuration> load_configuration(const std::string& path) {
   if (const auto checked = http::check(settings->api.server); !checked) {
     return fail(fmt::format("{}: {}", path, checked.error()));
   }
+  if (const auto loaded = sites::load_files(settings->api.site); !loaded) return fail(loaded.error());
   return Configuration{std::move(*settings), std::move(*policy)};
 }
 
 bool holds_settings(const std::string& path) {
   const auto has_section = [&] {
     const yaml::Node root = yaml::load(path);
-    return root.is_map() &&
-           (root.find("diameter") || root.find("api") || root.find("store") || root.find("policy"));
+    return root.is_map() && (root.find("diameter") || root.find("api") || root.find("store") ||
+                             root.find("policy") || root.find("site"));
   };
   return yaml::attempt(has_section).value_or(false);
 }

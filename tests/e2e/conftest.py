@@ -8,6 +8,7 @@ from harness.bystanders import MEMORY_CAP, Bystanders  # noqa: E402
 from harness.daemon import Daemon  # noqa: E402
 from harness.lab import Lab  # noqa: E402
 from harness.sanitizers import SANITIZER, Reports  # noqa: E402
+from harness.sites import Network  # noqa: E402
 
 sanitizer_reports = Reports() if SANITIZER else None
 
@@ -44,6 +45,13 @@ def start_capped(start_lab):
             return lab
 
         yield start
+
+
+@pytest.fixture
+def network(start_lab, tmp_path):
+    """A centre, of which a test makes sites."""
+    with contextlib.ExitStack() as cleanup:
+        yield Network(start_lab, tmp_path, cleanup)
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -6,7 +6,8 @@ from harness import Api
 from rest_api import Contract, DescribedApi, Receiver, problem
 from rest_api.world import World
 
-ROLES = dict(A="admin", G="agency-admin", D="dispatcher", R="responder", P="application", V="viewer")
+ROLES = dict(A="admin", G="agency-admin", D="dispatcher", R="responder", P="application", V="viewer",
+             S="site")
 # Who may GET, and who may write. A new route fails the test until it stands here.
 TABLE = {
     ("", ""): "/healthz /readyz /openapi.json",
@@ -26,11 +27,12 @@ TABLE = {
     ("AGDV", "A"): """/v1/pools /v1/pools/{name} /v1/pools/{name}/hold /v1/policy/plan /v1/usage-records
         /v1/audit /v1/kpis /v1/incidents/{id}/timeline""",
     ("AG", "AG"): "/v1/tokens /v1/tokens/{id} /v1/webhooks /v1/webhooks/{id}",
-    ("AV", "A"): "/metrics /v1/policy /v1/policy/check /v1/policy/reload",
+    ("AV", "A"): "/metrics /v1/policy /v1/policy/check /v1/policy/reload /v1/sites",
+    ("S", "AS"): "/v1/sites/updates /v1/sites/work /v1/sites/import",
     ("A", "A"): "/v1/traces /v1/traces/{imsi}",
 }
 DELETE_AGENCY = ("DELETE", "/v1/agencies/{id}")
-WHOLE_NETWORK_ONLY = ("/metrics", "/v1/policy")
+WHOLE_NETWORK_ONLY = ("/metrics", "/v1/policy", "/v1/sites")
 NO_AGENCYS_OWN = ("/v1/pools/{name}", "/v1/rate-limits/{id}")
 
 
@@ -91,7 +93,7 @@ def test_a_role_does_what_the_table_says_in_its_own_agency(lab, role):
 
 
 def test_no_role_reaches_into_another_agency(lab):
-    clients = [client(lab, role) for role in ROLES.values() if role != "admin"]
+    clients = [client(lab, role) for role in ROLES.values() if role not in ("admin", "site")]
     before = last_change(lab)
     for (method, path), operation in lab.contract.operations.items():
         by_query = any(parameter["name"] == "agency" for parameter in operation["parameters"])
@@ -109,7 +111,7 @@ def test_no_role_reaches_into_another_agency(lab):
 
 def test_nobody_makes_a_token_or_webhook_that_is_more_than_their_own(lab):
     api = client(lab, "agency-admin")
-    for body in ({"role": "admin"}, {"role": "responder", "user": lab.police.user},
+    for body in ({"role": "admin"}, {"role": "site"}, {"role": "responder", "user": lab.police.user},
                  {"role": "responder", "user": lab.police.user, "agency": "fire"}):
         problem(api.request("POST", "/v1/tokens", body), 403)
     assert api.post("/v1/tokens", {"role": "viewer"})["agency"] == "fire"

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "api/routes.hpp"
+#include "api/site_desk.hpp"
 #include "api/streams.hpp"
 #include "api/traffic.hpp"
 #include "api/webhooks.hpp"
@@ -158,6 +159,22 @@ void scrape_feeds(Scrape& scrape, const Services& services) {
   }
 }
 
+void scrape_sites(Scrape& scrape, SiteDesk& desk) {
+  const sites::Site* site = desk.site();
+  scrape.add("bluelight_sites_linked", "Sites that follow this node just now", desk.followers().linked());
+  scrape.add("bluelight_site_conflicts_total", "Conflicts in merging a site's work",
+             desk.intake().conflicts() + (site != nullptr ? site->link().conflicts() : 0));
+  if (site == nullptr) return;
+  scrape.add("bluelight_site_link_up", "Whether the site follows its centre just now",
+             site->link().state() == sites::LinkState::up);
+  scrape.add("bluelight_site_as_of_seconds", "When the centre made the last bundle or update",
+             in_seconds(site->copy().as_of().time_since_epoch()));
+  scrape.add("bluelight_site_unsent_changes", "Changes that the centre has yet to confirm",
+             site->outbox().count_changes());
+  scrape.add("bluelight_site_unsent_entries", "History and usage records that the centre has yet to confirm",
+             site->outbox().count_entries());
+}
+
 Handler finish_scrape(Scrape scrape) {
   long size = 0;
   long resident = 0;
@@ -179,6 +196,7 @@ Answer scrape_all(const Request& request, const Services& services, Time started
   scrape_store(scrape, services.context.storage.health());
   scrape_place(scrape, services.context.storage.place());
   scrape_feeds(scrape, services);
+  scrape_sites(scrape, services.sites);
   return Offload{[scrape = std::move(scrape)](const Request& /*request*/) { return finish_scrape(scrape); }};
 }
 

@@ -91,6 +91,12 @@ Handler adopting(PolicyDesk& desk, const std::function<Expected<Candidate, Probl
   };
 }
 
+Answer reload_source(const Request& request, PolicyDesk& desk) {
+  if (const auto& policy = desk.followed())
+    return adopt_policy(request, desk, {policy, policy->layers.front().text});
+  return adopting(desk, [&desk](const Request& /*request*/) { return read_source(desk); })(request);
+}
+
 Answer check_policy(const PolicyDesk& desk) {
   return Offload{[&desk](const Request& request) {
     const auto candidate = read_edit(request, desk);
@@ -103,7 +109,9 @@ Answer check_policy(const PolicyDesk& desk) {
 
 Answer get_policy(const Request& request, const PolicyDesk& desk) {
   json::object shown = show_candidate(request.engine->policy());
-  values::merge(shown, {{"source", desk.source()}, {"edited", desk.edited()}, {"text", desk.text()}});
+  values::merge(shown, {{"source", desk.followed() ? "centre" : desk.source()},
+                        {"edited", desk.edited()},
+                        {"text", desk.text()}});
   return shown;
 }
 
@@ -125,7 +133,7 @@ void add_policy_routes(Routes& routes, PolicyDesk& desk) {
       {.path = "/v1/policy",
        .summary = "Read the policy in force",
        .roles = {Role::admin, Role::viewer},
-       .response = summary.with({{"source", text().described("What the settings name")},
+       .response = summary.with({{"source", text().described("What the settings name; at a site, `centre`")},
                                  {"edited", boolean().described("It was applied through the API")},
                                  {"text", text()}}),
        .handler = [&desk](const Request& request) { return get_policy(request, desk); },
@@ -156,16 +164,15 @@ void add_policy_routes(Routes& routes, PolicyDesk& desk) {
        .consumes = yaml,
        .urgency = Urgency::background,
        .handler = adopting(desk, [&desk](const Request& request) { return read_edit(request, desk); })});
-  routes.push_back(
-      {.method = Method::post,
-       .path = "/v1/policy/reload",
-       .summary = "Load the policy that the settings name again",
-       .roles = roles::network,
-       .query = {dry_run},
-       .request = object({}),
-       .response = adopted,
-       .urgency = Urgency::background,
-       .handler = adopting(desk, [&desk](const Request& /*request*/) { return read_source(desk); })});
+  routes.push_back({.method = Method::post,
+                    .path = "/v1/policy/reload",
+                    .summary = "Load the policy that the settings name again",
+                    .roles = roles::network,
+                    .query = {dry_run},
+                    .request = object({}),
+                    .response = adopted,
+                    .urgency = Urgency::background,
+                    .handler = [&desk](const Request& request) { return reload_source(request, desk); }});
 }
 
 }  // namespace bluelight::api

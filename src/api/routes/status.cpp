@@ -1,6 +1,7 @@
 #include "api/place.hpp"
 #include "api/routes.hpp"
 #include "api/routes/pools.hpp"
+#include "api/site_desk.hpp"
 #include "api/values.hpp"
 
 namespace bluelight::api {
@@ -27,7 +28,8 @@ json::object show_store(const store::Health& health, bool with_cause) {
           {"backlog", health.backlog}};
 }
 
-json::object show_status(const Request& request, const Context& context, Time started) {
+json::object show_status(const Request& request, const Services& services, Time started) {
+  const Context& context = services.context;
   const Totals totals = request.engine->totals();
   json::array pools;
   for (const PoolReport& pool : request.engine->pools()) pools.push_back(show_pool(pool));
@@ -44,6 +46,8 @@ json::object show_status(const Request& request, const Context& context, Time st
                       {"awaiting_gateway", totals.connections_awaiting_gateway},
                       {"pools", std::move(pools)},
                       {"store", show_store(context.storage.health(), request.caller.network_wide())}};
+  if (const sites::Site* site = services.sites.site())
+    status["site"] = show_site(*site, request.caller.network_wide());
   if (request.caller.network_wide()) {
     json::array& peers = status["peers"].emplace_array();
     for (const diameter::PeerStatus& peer : context.node.peers()) peers.push_back(show_peer(peer));
@@ -81,13 +85,15 @@ Schema status_schema() {
                  {"awaiting_gateway", integer().described("Connections with a RAR that is not yet answered")},
                  {"pools", list(pool_schema()).described("Those that the policy names")},
                  {"store", store},
+                 optional("site", site_schema().described("Only at a site")),
                  optional("peers", list(peer.named("Peer")).described("For tokens of the whole network"))})
       .named("Status");
 }
 
 }  // namespace
 
-void add_status_routes(Routes& routes, Context& context) {
+void add_status_routes(Routes& routes, const Services& services) {
+  Context& context = services.context;
   const Schema probe = schema::object({{"status", schema::text()}});
   routes.push_back(
       {.path = "/healthz",
@@ -111,8 +117,8 @@ void add_status_routes(Routes& routes, Context& context) {
                     .summary = "Read the counts, pools, peers and the store's health",
                     .roles = roles::readers.with(Role::application),
                     .response = status_schema(),
-                    .handler = [&context, started = context.clock.now()](const Request& request) -> Answer {
-                      return show_status(request, context, started);
+                    .handler = [services, started = context.clock.now()](const Request& request) -> Answer {
+                      return show_status(request, services, started);
                     }});
 }
 

@@ -1,5 +1,6 @@
 """An agency with one of everything, each named after it, so that a leak shows in any response."""
 from harness import MCPTT
+from harness.sites import sealed
 
 CAP = """<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>{0}-alert</identifier>
 <sender>{0}.example</sender><sent>2024-01-01T00:00:00-00:00</sent><status>Actual</status><msgType>Alert</msgType>
@@ -48,6 +49,8 @@ class World:
                          "incidentComponent": {"incidentTypeCommonRegistryText": "FIRE"}},
             "/v1/import": f"user,agency,type\n{agency}-recruit,{agency},primary\n".encode(),
         }
+        work = sealed("bluelight-work", {"site": "truck", "changes": [], "entries": []})
+        self.bodies |= {"/v1/sites/work": work, "/v1/sites/import": work}
         self.ids = {"agencies": agency, "users": self.user, "rate-limits": "slow"}
         self.build()
 
@@ -65,6 +68,8 @@ class World:
         self.ids |= {"calls": call["id"], "connections": call["connection"]}
 
     def target(self, path):
+        if path == "/v1/sites/updates":
+            return path + "?site=truck"
         kind = path.split("/")[2] if "{" in path else ""
         return path.format(id=self.ids.get(kind, f"{self.agency}-{kind}"), user=self.user, imsi=self.imsi,
                            application="mcptt", name="default")

@@ -1,0 +1,2 @@
+find_package(OpenSSL REQUIRED)
+bluelight_component(sites USES http records runtime LIBRARIES Boost::json OpenSSL::Crypto)

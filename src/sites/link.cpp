@@ -1,0 +1,209 @@
+#include "sites/link.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "base/units.hpp"
+#include "http/url.hpp"
+
+namespace bluelight::sites {
+namespace {
+
+constexpr Duration link_tick = std::chrono::milliseconds{100};
+constexpr std::size_t items_per_push = 256;
+/// Larger work takes the way of an import, where it may have to wait for a roster.
+constexpr std::size_t largest_quick_push = std::size_t{768} << 10;
+
+/// The body of a 200.
+Expected<std::string> body_of(http::Outcome outcome) {
+  if (!outcome) return fail(outcome.error());
+  if (outcome->status == 200) return std::move(outcome->body);
+  const auto detail = records::read(json_or_null(outcome->body),
+                                    [](const records::Field& problem) { return problem["detail"].text(); });
+  return fail(fmt::format("the centre answered {}: {}", outcome->status,
+                          printable(detail.value_or(std::string(http::status_text(outcome->status))))));
+}
+
+Expected<Update> update_in(const std::string& body) {
+  return read_update(json_or_null(body)).map_error([](const std::string& cause) {
+    return "the centre's answer cannot be read (" + cause + ")";
+  });
+}
+
+}  // namespace
+
+void Link::follow_settings() {
+  if (centre_ == settings_.centre) return;
+  centre_ = settings_.centre;
+  state_ = centre_.empty() ? LinkState::none : LinkState::connecting;
+  since_ = ports_.runtime.now();
+  upstream_.clear();
+  fault_.clear();
+  ++pulls_;
+  if (turn_ != Turn::pushing) turn_ = Turn::idle;
+  if (centre_.empty() || std::exchange(ticking_, true)) return;
+  client_.emplace();
+  ports_.later({}, [this] { tick(); });
+}
+
+std::string Link::url() const { return centre_.empty() ? "" : centre_[choice_ % centre_.size()]; }
+
+void Link::tick() {
+  advance();
+  ports_.later(link_tick, [this] { tick(); });
+}
+
+bool Link::is_free(const Lane& lane) const {
+  return state_ == LinkState::up && !lane.busy && ports_.runtime.now() >= lane.rest_until;
+}
+
+void Link::advance() {
+  if (state_ == LinkState::none || ports_.runtime.now() < rest_until_) return;
+  if (const Stretch* stretch = is_free(entries_) ? outbox_.first_stretch() : nullptr) push_entries(*stretch);
+  if (copy_.busy() || turn_ == Turn::pulling || turn_ == Turn::pushing) return;
+  if (!pull_due_ && is_free(changes_) && outbox_.count_changes() > 0) return push_changes();
+  if (turn_ == Turn::idle) pull(state_ == LinkState::up && !pull_due_ && !more_);
+}
+
+http::Outgoing Link::request() const {
+  return {.url = url() + "/v1/sites/",
+          .headers = {{"Authorization", "Bearer " + settings_.token}},
+          .timeout = settings_.timeout,
+          .ca_file = settings_.ca_file,
+          .max_kept = largest_envelope};
+}
+
+void Link::pull(bool patient) {
+  // A bundle has put its own records in place of those that the cursor counts.
+  if (std::exchange(bundles_, copy_.bundles()) != copy_.bundles()) cursor_.clear();
+  turn_ = patient ? Turn::waiting : Turn::pulling;
+  const Duration wait = patient ? settings_.poll : Duration{};
+  http::Outgoing outgoing = request();
+  outgoing.url += "updates" + http::query_text({{"site", settings_.name},
+                                                {"cursor", cursor_},
+                                                {"wait", fmt::format("{}ms", wait.count() / 1000)}});
+  outgoing.timeout += wait;
+  client_->send(std::move(outgoing), [this, number = ++pulls_](http::Outcome outcome) {
+    ports_.later({}, [this, number, update = body_of(std::move(outcome)).and_then(update_in)]() mutable {
+      if (number == pulls_) pulled(std::move(update));
+    });
+  });
+}
+
+void Link::pulled(Expected<Update> update) {
+  turn_ = Turn::idle;
+  if (!update) return set_down(update.error());
+  // Kept even in a ring, so that the other sites in it see the ring too.
+  upstream_ = update->upstream;
+  if (const auto self = std::ranges::find(upstream_, node_); self != upstream_.end()) {
+    upstream_.erase(self, upstream_.end());
+    return set_down("the centre is this node, or follows it");
+  }
+  set_up();
+  cursor_ = update->cursor;
+  more_ = update->more;
+  pull_due_ = false;
+  copy_.take(std::make_shared<const Update>(std::move(*update)),
+             [this] { ports_.later({}, [this] { advance(); }); });
+}
+
+void Link::push_changes() {
+  ++pulls_;
+  turn_ = Turn::pushing;
+  changes_.busy = true;
+  ports_.aside([this, outgoing = request(), work = Work{.site = settings_.name},
+                changes = outbox_.first_changes(items_per_push)]() mutable {
+    for (const auto& change : changes) work.changes.push_back(*change);
+    send(std::move(outgoing), work, changes_, [this, changes] {
+      for (const auto& change : changes) copy_.replica().confirm(*change);
+    });
+  });
+}
+
+void Link::push_entries(const Stretch& stretch) {
+  entries_.busy = true;
+  // Once all so far is committed, an entry that the store lacks is past its retention.
+  Stretch due = stretch;
+  due.last = std::min(stretch.last, ports_.storage.last_id(stretch.log));
+  ports_.after_commit([this, due] {
+    const bool committed = !ports_.storage.health().failing;
+    ports_.aside([this, due, committed, outgoing = request(), work = Work{.site = settings_.name}]() mutable {
+      auto entries = ports_.storage.read(due.query(items_per_push));
+      if (!entries || !committed) {
+        return ports_.later({},
+                            [this] { entries_ = {.rest_until = ports_.runtime.now() + settings_.retry}; });
+      }
+      const std::uint64_t last = entries->empty() ? due.last : entries->back().id;
+      for (store::LogEntry& entry : *entries) work.entries.push_back({due.run, due.log, std::move(entry)});
+      send(std::move(outgoing), work, entries_,
+           [this, due, last] { outbox_.confirm(due.run, due.log, last); });
+    });
+  });
+}
+
+/// For any thread.
+void Link::send(http::Outgoing request, const Work& work, Lane& lane, Job confirm) {
+  request.body = write_work(work);
+  request.url += request.body->size() > largest_quick_push ? "import" : "work";
+  request.headers.emplace_back("Content-Type", "application/x-ndjson");
+  client_->send(std::move(request), [this, &lane, confirm = std::move(confirm)](http::Outcome answer) {
+    const bool answered = answer.has_value();
+    ports_.later(
+        {}, [this, &lane, confirm, answered, outcome = body_of(std::move(answer)).and_then(read_outcome)] {
+          pushed(outcome, answered, lane, confirm);
+        });
+  });
+}
+
+void Link::pushed(const Expected<Outcome>& outcome, bool answered, Lane& lane, const Job& confirm) {
+  lane = {.rest_until = outcome ? Time{} : ports_.runtime.now() + settings_.retry};
+  if (&lane == &changes_) {
+    turn_ = Turn::idle;
+    pull_due_ = true;
+  }
+  if (outcome) {
+    refusal_.clear();
+    confirm();
+    conflicts_ += outcome->conflict_count;
+    for (const Conflict& conflict : outcome->conflicts) report(conflict);
+  } else if (!answered) {
+    set_down(outcome.error());
+  } else if (std::exchange(refusal_, outcome.error()).empty()) {
+    ports_.storage.emit({.type = "site.work-refused", .alarm = true, .details = {{"cause", refusal_}}});
+  }
+  advance();
+}
+
+void Link::report(const Conflict& conflict) {
+  const Directory& directory = ports_.directory();
+  const Record record = look_up(directory, conflict.record).value_or(RateLimit{});
+  ports_.storage.emit(conflict_event(directory, record, conflict, settings_.name));
+}
+
+void Link::set_up() {
+  if (std::exchange(state_, LinkState::up) == LinkState::up) return;
+  since_ = ports_.runtime.now();
+  ports_.storage.emit({.type = "site.link-up", .details = {{"centre", url()}}});
+}
+
+void Link::set_down(std::string cause) {
+  if (state_ == LinkState::none) return;
+  fault_ = std::move(cause);
+  if (std::exchange(state_, LinkState::down) != LinkState::down) {
+    since_ = ports_.runtime.now();
+    ports_.storage.emit({.type = "site.link-down",
+                         .alarm = true,
+                         .details = {{"centre", url()},
+                                     {"cause", fault_},
+                                     {"advice", std::string("calls go on, and the site's work is kept")}}});
+  }
+  if (turn_ != Turn::pushing) turn_ = Turn::idle;
+  ++pulls_;
+  ++choice_;
+  pull_due_ = true;
+  rest_until_ = ports_.runtime.now() + settings_.retry;
+}
+
+}  // namespace bluelight::sites

@@ -1,0 +1,175 @@
+#include "sites/publisher.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+namespace bluelight::sites {
+namespace {
+
+constexpr int records_per_slice = 32;
+constexpr std::size_t records_per_update = 512;
+constexpr std::size_t tokens_per_slice = 256;
+/// Changes that come close together wake the waiting polls once.
+constexpr Duration wake_delay = std::chrono::milliseconds{10};
+
+/// Adds the agencies whose sites see the record for its own sake.
+void add_audience(const Directory& directory, const Record& record, Ids& agencies) {
+  const RecordKind kind = kind_of(record);
+  const bool personal =
+      kind == RecordKind::device || kind == RecordKind::sign_in || kind == RecordKind::assignment;
+  if (std::string owner = owner_of(directory, record); !owner.empty() || !personal)
+    agencies.insert(std::move(owner));
+  if (const auto* incident = std::get_if<Incident>(&record))
+    agencies.insert(incident->shared_with.begin(), incident->shared_with.end());
+  if (const auto* group = std::get_if<Group>(&record)) {
+    for (const std::string& member : group->members) {
+      if (const User* user = directory.find_user(member)) agencies.insert(user->agency);
+    }
+  }
+}
+
+bool danger_differs(const User* was, const User& is) {
+  if (was == nullptr) return is.responder_emergency || is.immediate_peril;
+  return was->responder_emergency != is.responder_emergency || was->immediate_peril != is.immediate_peril;
+}
+
+bool is_full(const Update& update) {
+  return update.records.size() + update.gone.size() >= records_per_update;
+}
+
+}  // namespace
+
+void Publisher::note(const DirectoryChange& change) {
+  if (!followed_) return;
+  Ids agencies;
+  add_audience(ports_.directory(), change.record, agencies);
+  if (change.before) add_audience(ports_.directory(), *change.before, agencies);
+  // A site sees the device and the incident of its user, whoever owns them.
+  if (const auto* sign_in = std::get_if<SignIn>(&change.record))
+    repeat({RecordKind::device, sign_in->imsi.text()}, agencies);
+  if (const auto* assignment = std::get_if<Assignment>(&change.record))
+    repeat({RecordKind::incident, assignment->incident}, agencies);
+  repeat(Key::of(change.record), agencies);
+
+  const auto* user = std::get_if<User>(&change.record);
+  if (user == nullptr) return;
+  const auto* was = std::get_if<User>(change.before.get());
+  if (danger_differs(was, *user)) urgent_.note(Key::of(change.record), agencies);
+  if (was == nullptr || was->agency != user->agency) note_ties(*user, agencies);
+}
+
+void Publisher::note_ties(const User& user, const Ids& agencies) {
+  ++transfers_;
+  const Directory& directory = ports_.directory();
+  for (const Imsi imsi : directory.devices_of(user.id)) {
+    repeat({RecordKind::device, imsi.text()}, agencies);
+    repeat(Key::of(SignIn{user.id, imsi}), agencies);
+  }
+  for (const Assignment& assignment : directory.assignments_of(user.id)) {
+    repeat({RecordKind::incident, assignment.incident}, agencies);
+    repeat(Key::of(assignment), agencies);
+  }
+  for (const std::string& group : directory.groups_of(user.id)) repeat({RecordKind::group, group}, agencies);
+}
+
+void Publisher::note_policy() {
+  ++policies_;
+  wake_soon();
+}
+
+void Publisher::repeat(const Key& key, const Ids& agencies) {
+  if (!followed_) return;
+  ordinary_.note(key, agencies);
+  wake_soon();
+}
+
+void Publisher::wake_soon() {
+  if (waiting_.empty() || std::exchange(waking_, true)) return;
+  ports_.later(wake_delay, [this] {
+    waking_ = false;
+    for (const auto& [number, then] : std::exchange(waiting_, {})) then();
+  });
+}
+
+void Publisher::await_change(Duration patience, Job then) {
+  waiting_.emplace(++last_waiter_, std::move(then));
+  ports_.later(patience, [this, number = last_waiter_] {
+    if (const auto waiter = waiting_.extract(number)) waiter.mapped()();
+  });
+}
+
+void Publisher::offer_tokens(Poll& poll, std::vector<store::Token> tokens) {
+  std::erase_if(tokens, [&](const store::Token& token) {
+    return !is_confined(token) ||
+           (token.role != store::Role::responder && !poll.update.scope.has(token.agency));
+  });
+  std::string hashes;
+  for (const store::Token& token : tokens) hashes += token.hash;
+  poll.digest = store::hash_secret(hashes).substr(0, 16);
+  poll.any_responder = std::ranges::count(tokens, store::Role::responder, &store::Token::role) > 0;
+  poll.candidates = std::move(tokens);
+}
+
+bool Publisher::gather_tokens(Poll& poll) const {
+  if (!poll.update.tokens) {
+    std::string version = fmt::format("{}-{}", poll.digest, poll.any_responder ? transfers_ : 0);
+    if (version == poll.cursor.tokens) return true;
+    poll.cursor.tokens = std::move(version);
+    poll.update.tokens.emplace();
+  }
+  for (std::size_t count = 0; count < tokens_per_slice && !poll.candidates.empty(); ++count) {
+    if (poll.update.scope.admits(ports_.directory(), poll.candidates.back()))
+      poll.update.tokens->push_back(std::move(poll.candidates.back()));
+    poll.candidates.pop_back();
+  }
+  return poll.candidates.empty();
+}
+
+/// True at the end of the feed.
+bool Publisher::gather_changes(const Feed& feed, std::uint64_t& serial, Update& update) const {
+  const Directory& directory = ports_.directory();
+  const auto concerns_site = [&](const std::string& agency) {
+    return agency.empty() || update.scope.has(agency);
+  };
+  for (int count = 0; count < records_per_slice; ++count) {
+    const Feed::Item* item = feed.after(serial);
+    if (item == nullptr) return true;
+    serial = item->serial;
+    if (Held record = update.scope.view(directory, look_up(directory, item->key))) {
+      std::erase(update.gone, item->key);
+      update.records.push_back(std::move(*record));
+    } else if (std::ranges::any_of(item->agencies, concerns_site)) {
+      update.gone.push_back(item->key);
+    }
+  }
+  return false;
+}
+
+bool Publisher::gather(Poll& poll, const std::string& token) {
+  followed_ = true;
+  Cursor& cursor = poll.cursor;
+  Update& update = poll.update;
+  if (cursor.epoch != id_ + token || !urgent_.reaches(cursor.urgent) || !ordinary_.reaches(cursor.ordinary)) {
+    cursor = {.epoch = id_ + token, .urgent = urgent_.latest(), .ordinary = ordinary_.latest()};
+    update.afresh = true;
+    update.records.clear();
+    update.gone.clear();
+  }
+  if (!gather_tokens(poll)) return false;
+
+  update.more = !gather_changes(urgent_, cursor.urgent, update) ||
+                !gather_changes(ordinary_, cursor.ordinary, update) || cursor.walk.stage != Walk::Stage::done;
+  for (int count = 0; count < records_per_slice && cursor.walk.stage != Walk::Stage::done; ++count)
+    cursor.walk.step(ports_.directory(), update.scope, update.records);
+  if (update.more && !is_full(update)) return false;
+
+  if (std::exchange(cursor.policy, policies_) != policies_)
+    update.policy = std::make_shared<const Policy>(ports_.runtime.view().policy());
+  update.time = ports_.runtime.now();
+  update.cursor = cursor.text();
+  return true;
+}
+
+}  // namespace bluelight::sites

@@ -1,0 +1,330 @@
+"""A site that follows a centre, over a link that the tests cut."""
+import contextlib
+import sqlite3
+
+import pytest
+
+from harness import MCPTT, Api, Daemon, bluelight, endpoint, wait_equal, wait_for
+from harness.backhaul import Backhaul
+from harness.sites import (ANN, BOB, EMERGENCY, PAT, TIMERS, conflicts, events, ids, in_danger, items, sealed,
+                           state, succeed, wait_link, wait_merged)
+from peers.certificates import Authority
+from rest_api import DescribedApi, problem
+
+FLOOD = {"agency": "fire", "type": "flood", "severity": 3}
+FIREFIGHTER = {"agency": "fire", "type": "primary"}
+
+
+def crew(lab, incident="flood"):
+    return {each["user"]: each["role"] for each in items(lab, f"/v1/incidents/{incident}/assignments")}
+
+
+def roster(count):
+    rows = (f"u{number:05},fire,primary,0010190000{number:05}" for number in range(count))
+    return "\n".join(["user,agency,type,imsi", *rows]).encode()
+
+
+def test_a_connected_site_follows_the_centres_emergencies_and_policy_without_waiting_for_a_poll(network):
+    centre, site = network.centre, network.following_site(timers={"site_poll": "10 min"})
+    radio = site.gateway.attach(ANN)
+    site.mcptt.call(radio, avps=MCPTT)
+    centre.api.put(EMERGENCY)
+    wait_equal(radio.priorities, [(65, 1)])
+    centre.api.delete(EMERGENCY)
+    wait_equal(radio.priorities, [(65, 6)])
+    centre.api.put("/v1/policy", {"text": "extends: public-safety\nname: storm\n"})
+    wait_equal(lambda: site.api.get("/v1/status")["policy"], "storm")
+
+    site.api.put(EMERGENCY)
+    wait_for(lambda: in_danger(centre))
+    wait_equal(lambda: state(site)["unsent_changes"], 0)
+    for lab in (centre, site):
+        lab.api.put("/v1/users/ann/location", {"lat": 52.123456789, "lon": 13.4})
+        assert len(events(lab, "responder-emergency.raised")) == 2
+
+
+def test_a_site_has_what_comes_into_its_agencies_and_hears_of_nothing_else(network):
+    centre, site = network.centre, network.following_site()
+    dispatcher = Api(site.daemon.api_address, centre.daemon.token("dispatcher", agency="fire"))
+    wait_equal(lambda: dispatcher.request("GET", "/v1/me").status, 200)
+    centre.api.add_responder("secret-agent", "001010000000777", "police")
+    centre.api.put("/v1/incidents/raid", FLOOD | {"agency": "police"})
+    centre.api.put("/v1/incidents/raid/assignments/secret-agent", {"role": "command"})
+    centre.api.delete("/v1/users/secret-agent")
+    centre.api.put("/v1/incidents/siege", FLOOD | {"agency": "police"})
+    centre.api.put("/v1/incidents/siege/assignments/ann", {"role": "operations"})
+    centre.api.put("/v1/users/pat", FIREFIGHTER)
+    centre.api.put("/v1/users/bob", FIREFIGHTER | {"agency": "police"})
+    wait_equal(lambda: (ids(site, "users"), ids(site, "incidents")), (["ann", "pat"], ["siege"]))
+    assert site.api.get(f"/v1/users/pat/devices/{PAT}") and crew(site, "siege") == {"ann": "operations"}
+
+    centre.api.delete("/v1/incidents/siege")
+    succeed("token", "revoke", "--config", centre.daemon.config, dispatcher.token)
+    wait_equal(lambda: (ids(site, "incidents"), dispatcher.request("GET", "/v1/me").status), ([], 401))
+    assert not any(word in site.backhaul.downstream for word in (b"secret-agent", b"000777", b"raid"))
+    assert state(site)["unsent_changes"] == 0 and not any("site" in each for each in items(centre, "/v1/audit"))
+
+
+def test_the_state_of_the_link_shows_on_both_sides(network):
+    centre, site = network.centre, network.following_site(timers={"site_timeout": "1 s"})
+
+    def metric(lab, name):
+        return next(line.split()[1] for line in lab.api.request("GET", "/metrics").body.decode().splitlines()
+                    if line.startswith(f"bluelight_{name} "))
+
+    assert [(each["name"], each["link"]) for each in items(centre, "/v1/sites")] == [("truck", "up")]
+    assert (metric(site, "site_link_up"), metric(centre, "sites_linked")) == ("1", "1")
+    wait_merged(site)
+    site.backhaul.silent = True
+    wait_link(site, "down")
+    site.api.put(EMERGENCY)
+    shown = DescribedApi(site.api).get("/v1/status")["site"]
+    assert "Timeout" in shown["cause"] and shown["centre"] == site.backhaul.url
+    assert [metric(site, f"site_{name}") for name in ("link_up", "unsent_changes", "unsent_entries")] == list("011")
+    assert "Site truck: link down" in succeed("status", "--config", site.daemon.config)
+    assert events(site, "site.link-down")[-1]["alarm"]
+    wait_for(lambda: events(centre, "site.left"))
+    site.backhaul.mend()
+    wait_for(lambda: in_danger(centre))
+    assert len(events(site, "site.link-up")) >= 2 and len(events(centre, "site.joined")) >= 2
+
+
+@pytest.mark.parametrize("victim", [None, "site", "centre"])
+def test_work_merges_once_though_answers_are_lost_and_either_side_is_killed(network, victim):
+    centre, site = network.centre, network.cut_site()
+    site.api.put("/v1/incidents/flood", FLOOD)
+    site.api.put("/v1/incidents/flood/assignments/ann", {"role": "command"})
+    site.api.put(EMERGENCY)
+    site.api.delete(EMERGENCY)
+    site.api.put("/v1/users/bob/responder-emergency")
+    radio = site.gateway.attach(ANN)
+    for _ in range(3):
+        site.mcptt.call(radio, avps=MCPTT).hang_up()
+    site.api.post("/v1/import", roster(100))
+
+    site.backhaul.answers_to_lose = 1_000_000
+    site.backhaul.mend()
+    wait_for(lambda: in_danger(centre, "bob"))
+    if victim:
+        {"site": site, "centre": centre}[victim].crash_and_restart()
+    wait_for(lambda: in_danger(centre, "bob") and site.backhaul.answers_to_lose < 999_996, "repeats")
+    centre.api.delete("/v1/users/bob/responder-emergency")
+    site.backhaul.answers_to_lose = 0
+    wait_merged(site)
+
+    for lab in (centre, site):
+        assert crew(lab) == {"ann": "command"} and not in_danger(lab, "bob") and not in_danger(lab)
+        assert len(ids(lab, "users?agency=fire")) == 102
+    for log in ("usage-records", "audit"):
+        made = [each | {"id": 0, "site": "truck"} for each in items(site, f"/v1/{log}")]
+        assert made and [each | {"id": 0} for each in items(centre, f"/v1/{log}") if "site" in each] == made
+    assert [len(events(centre, kind)) for kind in ("incident.opened", "responder-emergency.raised")] == [1, 2]
+    assert conflicts(centre) == []
+    DescribedApi(centre.api).get("/v1/incidents/flood/timeline")
+
+
+def test_conflicts_follow_the_rule_and_both_sides_show_the_loser(network):
+    centre = network.centre
+    centre.api.put("/v1/incidents/flood", FLOOD)
+    centre.api.put("/v1/incidents/over", FLOOD)
+    centre.api.put("/v1/groups/crew", {"agency": "fire", "members": ["ann", "pat"]})
+    site = network.cut_site()
+    for lab, name, severity, role in ((centre, "Lee", 1, "planning"), (site, "Li", 2, "command")):
+        lab.api.put("/v1/users/ann", FIREFIGHTER | {"name": name})
+        lab.api.put("/v1/incidents/flood", FLOOD | {"name": name, "severity": severity})
+        lab.api.put("/v1/incidents/flood/assignments/ann", {"role": role})
+    site.api.put(EMERGENCY)
+    centre.api.put("/v1/users/bob/responder-emergency")
+    site.api.put("/v1/users/bob/responder-emergency")
+    site.api.delete("/v1/users/bob/responder-emergency")
+    site.api.put("/v1/groups/crew/members/bob")
+    centre.api.delete("/v1/groups/crew/members/ann")
+    site.api.put("/v1/incidents/over/assignments/bob", {"role": "command"})
+    centre.api.delete("/v1/incidents/over")
+    site.backhaul.mend()
+    wait_merged(site)
+
+    for lab in (centre, site):
+        flood = lab.api.get("/v1/incidents/flood")
+        assert (flood["name"], flood["severity"], crew(lab)) == ("Li", 1, {"ann": "command"})
+        assert lab.api.get("/v1/users/ann")["name"] == "Lee" and in_danger(lab) and in_danger(lab, "bob")
+        assert ids(lab, "incidents") == ["flood"]
+        assert conflicts(lab) == [
+            ("assignment/flood/ann", "role", "site"), ("assignment/over/bob", "", "centre"),
+            ("incident/flood", "name", "site"), ("incident/flood", "severity", "centre"),
+            ("user/ann", "name", "centre"), *2 * [("user/bob", "responder_emergency", "centre")]]
+        assert events(lab, "site.conflict")[0]["details"]["lost"] == '"Li"'
+    assert [lab.api.get("/v1/groups/crew")["members"] for lab in (centre, site)] == [["bob", "pat"], ["bob"]]
+
+
+@pytest.mark.parametrize("moved", [False, True])
+def test_an_emergency_outlives_the_loss_of_its_user_at_the_centre(network, moved):
+    centre, site = network.centre, network.cut_site()
+    radio = site.gateway.attach(ANN)
+    site.mcptt.call(radio, avps=MCPTT)
+    site.api.put(EMERGENCY)
+    if moved:
+        centre.api.put("/v1/users/ann", FIREFIGHTER | {"agency": "police"})
+    else:
+        centre.api.delete("/v1/users/ann")
+    site.backhaul.mend()
+    wait_merged(site)
+    site.settle(radio, site.mcptt)
+    assert radio.priorities() == [(65, 1)] and not events(site, "responder-emergency.cleared")
+    assert [(event["user"], event["alarm"]) for event in events(centre, "site.conflict")] == [("ann", True)]
+    assert in_danger(centre) != moved and centre.api.get(f"/v1/users/ann/devices/{ANN}")
+
+    site.api.delete(EMERGENCY)
+    wait_equal(lambda: (in_danger(centre), "ann" in ids(site, "users")), (False, not moved))
+
+
+def test_an_agency_that_only_the_site_knows_stays_at_the_site(network):
+    centre, site = network.centre, network.following_site()
+    site.api.add_responder("walk-in", "001010000000109", "red-cross")
+    site.api.put("/v1/incidents/flood", FLOOD | {"shared_with": ["red-cross"]})
+    site.api.put("/v1/incidents/flood/assignments/walk-in", {"role": "logistics"})
+    site.api.put("/v1/incidents/shelter", FLOOD | {"agency": "red-cross"})
+    site.api.put("/v1/incidents/shelter/assignments/ann", {"role": "operations"})
+    wait_merged(site)
+    centre.crash_and_restart()
+    wait_merged(site)
+    assert (crew(site), crew(site, "shelter")) == ({"walk-in": "logistics"}, {"ann": "operations"})
+    assert site.api.get("/v1/incidents/flood")["shared_with"] == ["red-cross"]
+    assert (ids(centre, "agencies"), ids(centre, "incidents")) == (["fire", "police"], ["flood"])
+    assert ("user/walk-in", "", "centre") in conflicts(centre)
+
+
+def test_a_sites_token_changes_nothing_of_another_agency(network):
+    centre = network.centre
+    centre.api.put("/v1/incidents/raid", FLOOD | {"agency": "police"})
+    centre.api.put("/v1/devices/001010000000200", {"category": "bronze"})
+    api = centre.api_as("site", agency="fire")
+    pat, ann = {"id": "pat", "type": "primary"}, FIREFIGHTER | {"id": "ann"}
+    attempts = [("user", pat | {"agency": "police"}, pat | {"agency": "fire"}),
+                ("user", pat | {"agency": "police"}, None), ("user", ann, ann | {"agency": "police"}),
+                ("agency", None, {"id": "army", "name": "Army"}), ("rate-limit", None, {"id": "x", "ambr": "1 Mbit/s"}),
+                ("device", {"imsi": "001010000000200", "category": "bronze"},
+                 {"imsi": "001010000000200", "category": "gold"}),
+                ("sign-in", None, {"user": "ann", "imsi": PAT}),
+                ("assignment", None, {"incident": "raid", "user": "ann", "role": "command"})]
+    changes = [{"run": "r", "number": number, "kind": kind, "before": before, "after": after}
+               for number, (kind, before, after) in enumerate(attempts, 1)]
+    before = succeed("export", "--config", centre.daemon.config).split('"records"')[1].split('"receipts"')[0]
+    work = sealed("bluelight-work", {"site": "truck", "changes": changes, "entries": []})
+    answer = DescribedApi(api).post("/v1/sites/work", work)
+    assert [each["cause"] for each in answer["conflicts"]] == ["it is not of the site's agencies"] * len(attempts)
+    assert before in succeed("export", "--config", centre.daemon.config)
+    assert centre.api.get("/v1/devices/001010000000200")["category"] == "bronze"
+    assert "cut short" in problem(api.request("POST", "/v1/sites/work", work[:-20]), 400)["detail"]
+
+
+def test_a_site_catches_up_with_a_large_directory_after_a_restart_of_the_centre(network):
+    centre, site = network.centre, network.cut_site()
+    centre.api.post("/v1/import", roster(400))
+    centre.api.put("/v1/users/u00399/responder-emergency")
+    centre.api.delete("/v1/users/ann")
+    centre.crash_and_restart()
+    site.backhaul.downstream.clear()
+    site.backhaul.mend()
+    wait_equal(lambda: "ann" in ids(site, "users"), False, timeout=60)
+    assert ids(site, "users") == ids(centre, "users?agency=fire") and in_danger(site, "u00399")
+    assert site.backhaul.downstream.index(b"u00399") < site.backhaul.downstream.index(b"u00000")
+
+    wait_merged(site)
+    site.backhaul.cut()
+    site.backhaul.downstream.clear()
+    centre.api.put("/v1/users/bob/duty", {"on_duty": False})
+    site.backhaul.mend()
+    wait_equal(lambda: site.api.get("/v1/users/bob")["on_duty"], False)
+    assert site.backhaul.downstream.count(b'"kind"') == 1
+
+
+def test_a_sites_emergency_takes_effect_at_a_centre_whose_store_is_failing(network):
+    centre, site = network.centre, network.following_site()
+    centre.daemon.write_settings({"timers": {"store_stall": "200 ms", "store_retry": "20 ms"}})
+    centre.daemon.reload()
+    wait_for(lambda: events(centre, "settings.reloaded"))
+    with contextlib.closing(sqlite3.connect(centre.daemon.folder / "state.db", isolation_level=None)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        site.api.put(EMERGENCY)
+        wait_for(lambda: in_danger(centre) and events(site, "site.work-refused"))
+        assert state(site)["unsent_changes"] == 1
+        centre.daemon.kill()
+    centre.daemon.start()
+    wait_merged(site)
+    assert in_danger(centre) and len(events(centre, "responder-emergency.raised")) == 1
+
+
+def test_deployables_form_a_cluster_by_following_one_of_them(network):
+    centre, first = network.centre, network.cut_site(name="first")
+    second, third = (network.following_site(first, name) for name in ("second", "third"))
+    radio = third.gateway.attach(ANN)
+    third.mcptt.call(radio, avps=MCPTT)
+    second.api.put(EMERGENCY)
+    wait_equal(radio.priorities, [(65, 1)])
+    assert not in_danger(centre)
+
+    centre.api.put("/v1/policy", {"text": "extends: public-safety\nname: storm\n"})
+    first.backhaul.mend()
+    wait_equal(lambda: [each["site"] for each in items(centre, "/v1/audit") if each["path"] == EMERGENCY],
+               ["second"])
+    wait_for(lambda: in_danger(centre))
+    wait_equal(lambda: third.api.get("/v1/status")["policy"], "storm")
+
+
+def test_deployables_form_a_cluster_as_gateways_of_one_site(network):
+    site = network.isolated_site()
+    radios = [site.gateway.attach(ANN), site.smf.attach(BOB, ip="10.99.0.2")]
+    site.api.put(f"/v1/users/ann/devices/{BOB}")
+    for radio in radios:
+        site.mcptt.call(radio, avps=MCPTT)
+    site.api.put(EMERGENCY)
+    wait_equal(lambda: [radio.priorities() for radio in radios], [[(65, 1)]] * 2)
+
+
+def test_sites_that_follow_each_other_in_a_ring_say_so(network):
+    first = network.following_site(name="first")
+    second = network.following_site(first, "second")
+    (network.folder / "first.token").write_text(second.daemon.token("site"))
+    first.daemon.write_settings({"site": {"centre": f"http://{endpoint(second.daemon.api_address)}"}})
+    first.daemon.reload()
+    wait_equal(lambda: state(first)["cause"], "the centre is this node, or follows it")
+    assert ids(first, "users") == ids(second, "users") == ["ann", "bob"]
+
+
+def test_a_site_follows_over_https_and_trusts_only_its_authority(network):
+    ours, other = Authority(network.folder / "ours"), Authority(network.folder / "other")
+    centre = network.centre.daemon
+    token = network.folder / "truck.token"
+    token.write_text(succeed("token", "create", "--config", centre.config, "--role", "site",
+                             "--agency", "fire", "--agency", "police"))
+    centre.stop()
+    host = centre.api_address[0]
+    certificate, key = ours.make("centre", "-CA", ours.certificate, "-CAkey", ours.key,
+                                 "-addext", f"subjectAltName=IP:{host}")
+    centre.write_settings({"api": {"tls": {"certificate": certificate, "key": key}}})
+    centre.is_ready = lambda: centre.log.count("daemon.ready") == 2
+    centre.start()
+    url = f"https://{endpoint(centre.api_address)}"
+    site = network.start_lab(settings={
+        "site": {"centre": url, "token_file": str(token), "ca_file": other.certificate}, "timers": TIMERS})
+    wait_for(lambda: "certificate" in (state(site)["cause"] or ""))
+    with contextlib.closing(Backhaul(centre.api_address)) as dead:
+        dead.cut()
+        site.daemon.write_settings({"site": {"centre": [dead.url, url], "ca_file": ours.certificate}})
+        site.daemon.reload()
+        wait_equal(lambda: ids(site, "users"), ["ann", "bob", "pat"])
+        site.daemon.write_settings({"site": {"centre": url}})
+        site.daemon.reload()
+        succeed("token", "revoke", "--config", centre.config, token.read_text().strip())
+        wait_for(lambda: "401" in (state(site)["cause"] or ""))
+    assert ids(site, "users") == ["ann", "bob", "pat"]
+
+
+@pytest.mark.parametrize("site, cause", [
+    ({}, "needs a 'bundle', a 'centre' or both"), ({"centre": "http://127.0.0.1:1"}, "token_file"),
+    ({"centre": "pcrf:8080", "token_file": "t"}, "must be the URL"), ({"center": "x"}, "did you mean 'centre'"),
+    ({"centre": "http://127.0.0.1:1", "token_file": "bluelight.yaml"}, "must hold a token and nothing else")])
+def test_wrong_settings_of_a_site_are_named(tmp_path, site, cause):
+    done = bluelight("check", Daemon(tmp_path, settings={"site": site}).config)
+    assert done.returncode == 1 and cause in done.stderr, done.stderr
