@@ -174,7 +174,10 @@ void Engine::take_effects(std::vector<Effect>& out) {
 
 void Engine::take_changes(ChangeSink* sink) { world_->journal.drain(sink, world_->pools, world_->next_id); }
 
-void Engine::restore(const PeerState& peer) { world_->peers.add(peer).reachable = false; }
+void Engine::restore(const PeerState& peer) {
+  world_->peers.add(peer).reachable = false;
+  world_->next_id = std::max(world_->next_id, peer.restarted_before);
+}
 
 void Engine::restore(Record record) { world_->directory->restore(std::move(record)); }
 

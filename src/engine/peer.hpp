@@ -45,6 +45,7 @@ struct PeerState {
   std::string ip_domain;           ///< The IP-Domain-Id of a gateway's addresses.
   GatewayTraits gateway;
   AfTraits af;
+  std::uint64_t restarted_before = 0;  ///< Its sessions with lower ids died with it.
 
   bool operator==(const PeerState&) const = default;
 };

@@ -98,6 +98,8 @@ struct CallState {
   bool overstayed = false;  ///< Its holding time has been acted on.
   std::uint32_t rules_made = 0;
   std::vector<Rule> rules;
+  bool had_responder_emergency = false;  ///< At any time, for its usage record.
+  bool had_immediate_peril = false;
 };
 
 /// An operator keeps a pool at or above a stage.
@@ -112,7 +114,7 @@ struct PoolHold {
 class ChangeSink {
  public:
   virtual ~ChangeSink() = default;
-  virtual void put(const PeerState& peer) = 0;  ///< Only id, host, realm and origin_state need storing.
+  virtual void put(const PeerState& peer) = 0;  ///< Its IP domain and traits need no storing.
   virtual void put(const ConnectionState& connection) = 0;
   virtual void put(const CallState& call) = 0;
   virtual void put(const PoolHold& hold) = 0;

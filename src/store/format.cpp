@@ -9,7 +9,8 @@
 namespace bluelight::store {
 
 // To add a field: raise `record_version`, pass the field last and only `if (io.version() >= N)`, and add a
-// schema step, so that older releases refuse the store. The bindings stop the build until that is done.
+// schema step to each back end, so that older releases refuse the store. The bindings stop the build
+// until that is done.
 constexpr unsigned record_version = 2;
 
 template <class Value, class Type>
@@ -59,9 +60,10 @@ void transfer(auto& io, Is<Rule> auto& rule) {
 
 void transfer(auto& io, Is<CallState> auto& call) {
   auto& [id, connection, origin, phase, af, session, service, started, category, stage, video_shed, demoted,
-         overstayed, rules_made, rules] = call;
+         overstayed, rules_made, rules, had_emergency, had_peril] = call;
   io(id, connection, origin, phase, af, session, service, started, category, stage, video_shed, demoted);
   io(overstayed, rules_made, rules);
+  if (io.version() >= 2) io(had_emergency, had_peril);
 }
 
 void transfer(auto& io, Is<ConnectionState> auto& connection) {
@@ -73,7 +75,10 @@ void transfer(auto& io, Is<ConnectionState> auto& connection) {
 }
 
 /// The rest of a peer comes from the settings.
-void transfer(auto& io, Is<PeerState> auto& peer) { io(peer.id, peer.host, peer.realm, peer.origin_state); }
+void transfer(auto& io, Is<PeerState> auto& peer) {
+  io(peer.id, peer.host, peer.realm, peer.origin_state);
+  if (io.version() >= 2) io(peer.restarted_before);
+}
 
 void transfer(auto& io, Is<PoolHold> auto& hold) {
   auto& [pool, stage, until, reason] = hold;

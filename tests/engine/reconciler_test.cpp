@@ -240,5 +240,26 @@ TEST(Takeover, ExpiresNothingForASilenceThatOnlyTheStandbySaw) {
   EXPECT_TRUE(call.up());
 }
 
+TEST(Takeover, FinishesClearingTheSessionsOfAGatewayThatRestarted) {
+  Network network(public_safety_5m, {.slice = 1});
+  network.fill("bronze", voice(), 3);
+  for (const std::uint32_t state : {1U, 2U})
+    network.engine->note_origin_state(network.gateway, state, network.clock.now());
+  network.engine->take_changes(&network.store);
+  ASSERT_GT(network.store.connections.size(), 0U);
+  network.take_over();
+  EXPECT_EQ(network.engine->totals().connections, 0U);
+}
+
+TEST(Takeover, KeepsForTheRecordThatACallHadAnEmergency) {
+  Network network(public_safety_5m);
+  Handset& radio = network.attach_responder();
+  Dialogue& call = network.call(radio, push_to_talk());
+  for (const bool raised : {true, false}) network.set_emergency(radio, raised);
+  network.take_over();
+  network.hang_up(call);
+  EXPECT_TRUE(network.records.at(0).responder_emergency);
+}
+
 }  // namespace
 }  // namespace bluelight

@@ -109,7 +109,7 @@ void expect_pinned(const State& state, const std::string& hex, const std::string
 
 TEST(Format, PinsEachVersion) {
   expect_pinned(PeerState{.id = PeerId{2}, .host = "smf", .realm = "lab", .origin_state = 1000},
-                "010203736d66036c6162e807ea30d123");
+                "010203736d66036c6162e807ea30d123", std::string(1, '\0'));
   expect_pinned(PoolHold{"default", 3, ManualClock().now(), "drill"},
                 "010764656661756c74038080b9c4d285dd06056472696c6cb5b9e807");
   expect_pinned(sample_connection(),
@@ -120,7 +120,8 @@ TEST(Format, PinsEachVersion) {
                 "01ad02ac020102030461663b3901010101010180f40301e8fb030001e05d01d80401d00f0104000101110118c000"
                 "028827892700f02ef22e03010301a846056d6370747403707474016703736f73016301000100010f010001010102"
                 "058080b9c4d285dd0604676f6c6404010001050204010141060100d00fa01ff02ec03e00effdb6f50d0b00010001"
-                "020a0302000141060100d00fa01ff02ec03e00effdb6f50d0b0001000000d2860e4b");
+                "020a0302000141060100d00fa01ff02ec03e00effdb6f50d0b0001000000d2860e4b",
+                std::string(2, '\0'));
 }
 
 // Values are stored by number, so a new one goes at the end of its list.

@@ -14,7 +14,6 @@ using ConnectionQueue = boost::intrusive::list<Connection, boost::intrusive::con
 
 struct Peer : PeerState {
   bool reachable = true;
-  std::uint64_t restarted_before = 0;  ///< Its sessions with lower ids died with it.
 
   /// Connections with something to send, by urgency.
   std::array<ConnectionQueue, urgency_count> ready;

@@ -51,8 +51,6 @@ struct Call : CallState {
   Arp arp;  ///< Of its leading medium, before any sharing.
   Urgency urgency = Urgency::ordinary;
   bool emergency = false;
-  bool had_responder_emergency = false;
-  bool had_immediate_peril = false;
   bool wants_access_report = false;  ///< The gateway is yet to be asked.
   bool awaits_access_report = false;
   EndCause end_cause = EndCause::gateway_failed;
