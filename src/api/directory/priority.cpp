@@ -18,7 +18,7 @@ DeviceFacts facts_of_first_device(const Request& request, const User& user) {
   const std::span<const Imsi> devices = request.directory().devices_of(user.id);
   if (devices.empty()) return found;
   if (const Device* device = request.directory().find_device(devices.front());
-      plan.find_category(device->category)) {
+      device != nullptr && plan.find_category(device->category)) {
     found.category = device->category;
   }
   for (const ConnectionState* connection : request.engine->connections_of(devices.front()))
