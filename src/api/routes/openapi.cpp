@@ -9,14 +9,16 @@ namespace {
 
 Schema problem_schema() {
   using namespace schema;
-  return object({{"type", text()},
-                 {"title", text()},
-                 {"status", integer()},
-                 {"detail", text()},
-                 optional("field", text().described("The member or parameter at fault")),
-                 optional("errors", list(map(any())).described("Each fault in a file, with its place")),
-                 optional("error_count", integer().described("Of an import, which lists only the first")),
-                 optional("warnings", list(text()))})
+  return object(
+             {{"type", text()},
+              {"title", text()},
+              {"status", integer()},
+              {"detail", text()},
+              optional("field", text().described("The member or parameter at fault")),
+              optional("errors", list(map(any())).described("Each fault in a file, with its place")),
+              optional("active", values::nullable_text().described("From a standby: the active node's URL")),
+              optional("error_count", integer().described("Of an import, which lists only the first")),
+              optional("warnings", list(text()))})
       .described("RFC 9457")
       .named("Problem");
 }
