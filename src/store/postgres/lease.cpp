@@ -13,6 +13,8 @@ using LeaseClock = std::chrono::steady_clock;
 
 /// A holder that has only lost its session has this many ticks to come back.
 constexpr int ticks_of_absence = 3;
+/// After an outage, a session that shows the holder present may be a dead one, and a single beat its last.
+constexpr int beats_after_outage = 2;
 constexpr Duration sibling_memory = std::chrono::minutes{1};
 
 }  // namespace
@@ -36,6 +38,7 @@ Duration Lease::step() {
     dismiss("another node has taken over the region");
     return tick();
   }
+  has_session_ = claimed.has_value();
   if (claimed) {
     link_->reachable = true;
     lost_since_.reset();
@@ -58,7 +61,7 @@ Duration Lease::step() {
 Place Lease::place() const {
   const std::lock_guard lock(mutex_);
   return {.region = link_->settings.region,
-          .reaches_store = link_->reachable,
+          .reaches_store = link_->reachable && has_session_,
           .sure = is_sure(),
           .term = link_->term,
           .group = group_,
@@ -81,8 +84,10 @@ void Lease::renew() {
   const Moment asked = LeaseClock::now();
   if (!beat(connection_)) return dismiss("another node has taken over the region");
   sure_until_ = asked + link_->settings.lease;
-  for (std::string& api : siblings_in_region(connection_)) siblings_[std::move(api)] = asked;
-  std::erase_if(siblings_, [&](const auto& sibling) { return asked - sibling.second > sibling_memory; });
+  for (auto& [api, sibling] : siblings_) sibling.has_store = false;
+  for (std::string& api : siblings_in_region(connection_)) siblings_[std::move(api)].present = asked;
+  std::erase_if(siblings_,
+                [&](const auto& sibling) { return asked - sibling.second.present > sibling_memory; });
 }
 
 bool Lease::watch() {
@@ -101,12 +106,15 @@ bool Lease::watch() {
   // A pause of this node, or of the store, is not the holder's silence.
   const Duration passed = std::min(std::chrono::floor<Duration>(now - watch_.looked), 2 * tick());
   const bool same_holder = region.term == watch_.region.term;
-  watch_ = {
-      .region = region,
-      .looked = now,
-      .silence = same_holder && region.beat == watch_.region.beat ? watch_.silence + passed : Duration{},
-      .absence = same_holder && !region.holder_is_present ? watch_.absence + passed : Duration{},
-      .saw_present = region.holder_is_present || (same_holder && watch_.saw_present)};
+  const bool has_beaten = same_holder && region.beat != watch_.region.beat;
+  const int beats = std::min(watch_.beats + (has_beaten ? 1 : 0), beats_after_outage);
+  if (beats == beats_after_outage) has_lost_store_ = false;
+  watch_ = {.region = region,
+            .looked = now,
+            .silence = same_holder && !has_beaten ? watch_.silence + passed : Duration{},
+            .absence = same_holder && !region.holder_is_present ? watch_.absence + passed : Duration{},
+            .beats = beats,
+            .saw_present = region.holder_is_present || (same_holder && watch_.saw_present)};
   if (!may_take_over_ || !holder_is_gone(watch_)) return false;
   claim_region(connection_, region.term);
   return true;
@@ -117,9 +125,9 @@ bool Lease::holder_is_gone(const Watch& watch) const {
   const Duration lease = link_->settings.lease;
   if (region.holder == 0 || (!region.holder_is_present && region.holder_name == introduction_.name))
     return true;
-  if (watch.saw_present) return watch.absence >= ticks_of_absence * tick() || watch.silence >= lease;
   // After an outage the holder may be on its way back, with calls that only it knows.
-  return watch.silence >= (has_lost_store_ ? 3 * lease : lease);
+  if (has_lost_store_) return watch.silence >= 3 * lease;
+  return watch.silence >= lease || (watch.saw_present && watch.absence >= ticks_of_absence * tick());
 }
 
 void Lease::lose_store(const std::string& cause) {
@@ -130,11 +138,15 @@ void Lease::lose_store(const std::string& cause) {
 bool Lease::consult_siblings() {
   const std::string group = place().group;
   bool one_has_store = false;
-  for (const auto& [api, seen] : siblings_) {
-    const std::optional<Place> other = introduction_.ask(api);
-    if (!other || other->group != group || other->term == link_->term) continue;
-    if (other->term > link_->term) dismiss(fmt::format("the node at {} has taken over the region", api));
-    one_has_store |= other->reaches_store && other->role != NodeRole::loading;
+  for (auto& [api, sibling] : siblings_) {
+    // One that is taking over may be too busy to answer, so silence changes nothing.
+    if (const std::optional<Place> other = introduction_.ask(api)) {
+      const bool is_sibling = other->group == group && other->term != link_->term;
+      if (is_sibling && other->term > link_->term)
+        dismiss(fmt::format("the node at {} has taken over the region", api));
+      sibling.has_store = is_sibling && other->reaches_store && other->role != NodeRole::loading;
+    }
+    one_has_store |= sibling.has_store;
   }
   return one_has_store && LeaseClock::now() - lost_since_.value_or(Moment{}) < 2 * link_->settings.lease;
 }

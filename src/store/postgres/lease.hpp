@@ -36,7 +36,13 @@ class Lease {
     Moment looked;
     Duration silence{};
     Duration absence{};
+    int beats = 0;  ///< Counted only until there are enough.
     bool saw_present = false;
+  };
+
+  struct Sibling {
+    Moment present;
+    bool has_store = false;  ///< Its last word, since this node lost the store.
   };
 
   [[nodiscard]] bool is_sure() const;
@@ -59,8 +65,9 @@ class Lease {
   std::optional<Moment> lost_since_;
   bool has_lost_store_ = false;
   bool dismissed_ = false;
-  std::map<std::string, Moment> siblings_;  ///< Their APIs, and when each was last present.
+  std::map<std::string, Sibling> siblings_;  ///< By their APIs.
 
+  std::atomic<bool> has_session_ = true;
   std::atomic<bool> may_take_over_ = false;
   std::atomic<Moment> sure_until_ = Moment::max();
   std::atomic<std::uint64_t> doubts_ = 0;
