@@ -14,6 +14,16 @@ Exchange::Exchange(Context& context, Traffic& traffic, const Route& route, Reque
       responder_(std::move(responder)),
       arrived_(context.clock.now()) {}
 
+/// What any node may answer rests on what all of them write. On a copy that lags, raising an emergency that
+/// was just cleared elsewhere would change nothing, and the clearing would then stand.
+void Exchange::begin() {
+  if (!route_.on_standby || route_.roles.empty()) return submit(std::cref(route_.handler));
+  context_.scheduler.submit(route_.urgency, [this, self = shared_from_this()] {
+    const auto go_on = context_.scheduler.guard([self] { self->submit(std::cref(self->route_.handler)); });
+    if (!context_.storage.await_news(go_on)) run(route_.handler);
+  });
+}
+
 void Exchange::submit(Handler handler) {
   context_.scheduler.submit(
       route_.urgency, [self = shared_from_this(), handler = std::move(handler)] { self->run(handler); });

@@ -16,7 +16,8 @@ class Exchange : public std::enable_shared_from_this<Exchange> {
   Exchange(Context& context, Traffic& traffic, const Route& route, Request request,
            std::shared_ptr<http::Responder> responder);
 
-  /// Any thread may call these two.
+  /// Any thread may call these three.
+  void begin();
   void submit(Handler handler);
   void finish(http::Response response);
 

@@ -155,7 +155,7 @@ void Router::dispatch(const Entry& entry, Request request, std::shared_ptr<http:
   if (!problem) problem = read_body(request, entry.route, *settings);
   if (problem) return responder->respond(refuse(*problem, &entry.route));
   std::make_shared<Exchange>(context_, traffic_, entry.route, std::move(request), std::move(responder))
-      ->submit(std::cref(entry.route.handler));
+      ->begin();
 }
 
 }  // namespace bluelight::api

@@ -36,8 +36,11 @@ Expected<void> read_session_row(const store::SessionRow& row, std::string_view r
 
 Expected<ReadNews> ReadNews::of(store::News news) {
   ReadNews read;
-  for (const auto& [document, erased] : std::exchange(news.directory, {})) {
+  for (const auto& [document, erased, revision] : std::exchange(news.directory, {})) {
     if (auto record = record_of(document)) {
+      if (const auto* user = std::get_if<User>(&*record);
+          user && (user->responder_emergency || user->immediate_peril))
+        read.in_danger[user->id] = revision;
       read.directory.push_back({std::move(*record), erased});
     } else {
       read.unreadable.push_back(record.error());
@@ -65,6 +68,7 @@ void Follower::sent(const store::ChangeSet& set) {
 Transaction Follower::take(ReadNews& news, store::NodeRole role, Time now) {
   drop_overtaken(news);
   if (role == store::NodeRole::loading) {
+    for (const auto& [user, revision] : news.in_danger) loaded_in_danger_[user] = revision;
     for (DirectoryChange& change : news.directory) {
       if (!change.erase) engine_.restore(std::move(change.record));
     }
@@ -81,7 +85,26 @@ Transaction Follower::take(ReadNews& news, store::NodeRole role, Time now) {
     if (!kept.revision && is_in) kept.revision = news.rest.revision;
   }
   mirror_region(news, now);
+  if (news.rest.loaded) keep_untold_emergencies(now);
   return changes;
+}
+
+/// Loading makes no events, but an emergency may have been raised since the region last had an active node.
+/// A region that is new, or has just been moved in, has no such time.
+void Follower::keep_untold_emergencies(Time now) {
+  for (const auto& [id, revision] : std::exchange(loaded_in_danger_, {})) {
+    const User* held = engine_.directory().find_user(id);
+    if (cursor_ == 0 || revision <= cursor_ || held == nullptr) continue;
+    Transaction raising;
+    raising.push_back({*held});
+    User calm = *held;
+    calm.responder_emergency = calm.immediate_peril = std::nullopt;
+    engine_.restore(Record(std::move(calm)));
+    engine_.adopt_directory(std::move(raising), now);
+    std::vector<Effect> events;
+    engine_.take_effects(events);
+    for (Effect& event : events) kept_.push_back({.event = std::move(event), .revision = revision});
+  }
 }
 
 /// A row that was read before this node's own change went in would undo it. The store merges the two, and the

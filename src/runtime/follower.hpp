@@ -19,7 +19,8 @@ struct ReadNews {
 
   store::News rest;
   Transaction directory;
-  std::vector<std::string> unreadable;  ///< Why some records of the directory are not in it.
+  std::map<std::string, std::uint64_t> in_danger;  ///< Those of its users, each with the row's revision.
+  std::vector<std::string> unreadable;             ///< Why some records of the directory are not in it.
   std::vector<PeerState> peers;
   std::vector<PoolHold> holds;
   std::uint64_t cursor = 0;
@@ -52,12 +53,14 @@ class Follower {
 
   void drop_overtaken(ReadNews& news);
   void mirror_region(ReadNews& news, Time now);
+  void keep_untold_emergencies(Time now);
 
   Engine& engine_;
   /// The records that this node has changed, by kind and key, with the serial of the last change, for as long
   /// as the store may have given an older form.
   std::map<std::pair<RecordKind, std::string>, std::uint64_t> in_flight_;
   std::deque<KeptEvent> kept_;
+  std::map<std::string, std::uint64_t> loaded_in_danger_;
   std::uint64_t cursor_ = 0;  ///< The active node has recorded the events up to this revision.
 };
 

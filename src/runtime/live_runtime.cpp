@@ -9,6 +9,7 @@
 #include "runtime/commits.hpp"
 #include "runtime/follower.hpp"
 #include "runtime/log_lines.hpp"
+#include "runtime/news_wait.hpp"
 #include "runtime/stored_state.hpp"
 #include "store/failure.hpp"
 
@@ -150,6 +151,12 @@ class RunningEngine final : public LiveRuntime {
     for (const DirectoryChange& change : changed) show(change);
   }
 
+  bool await_news(std::function<void()> then) override {
+    if (store_->cluster() == nullptr || !place().reaches_store) return false;
+    news_wait_.add(store_->cluster()->ask_for_news(), std::move(then));
+    return true;
+  }
+
   void emit(Event event) override {
     if (event.time == Time{}) event.time = now();
     if (role_ != NodeRole::active) return log_effect(std::move(event));
@@ -209,9 +216,12 @@ class RunningEngine final : public LiveRuntime {
     submit();
     for (const DirectoryChange& change : follower_.take(*news, role_, now())) show(change);
     if (news->rest.takeover) take_over(*news->rest.takeover);
-    if (role_ == NodeRole::active && news->rest.revision != 0)
+    if (role_ == NodeRole::active && news->rest.revision > cursor_) {
+      cursor_ = news->rest.revision;
       changes().keyed.push_back(
-          {store::Shelf::state, std::string(store::cursor_kind), "", std::to_string(news->rest.revision)});
+          {store::Shelf::state, std::string(store::cursor_kind), "", std::to_string(cursor_)});
+    }
+    news_wait_.release(news->rest.answers);
     if (news->rest.loaded) {
       role_ = NodeRole::standby;
       emit({.type = "node.standby", .details = {{"region", settings_.region}}});
@@ -309,6 +319,8 @@ class RunningEngine final : public LiveRuntime {
   const store::Settings settings_;  ///< As of the start.
   Engine engine_;
   Follower follower_{engine_};
+  std::uint64_t cursor_ = 0;  ///< The directory's revision, as this node last noted it in the store.
+  NewsWait news_wait_{io_, clock_, settings_.lease / 8};
   std::atomic<NodeRole> role_ = NodeRole::loading;
   Fate fate_;
   bool met_fate_ = false;

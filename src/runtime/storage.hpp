@@ -45,6 +45,9 @@ class Storage {
   /// Shows the watchers at once what has changed so far, so that one of them can tell its own changes from
   /// others'. This alone calls back from within.
   virtual void show_changes() = 0;
+  /// Calls `then` once the directory has all that any node had committed by now, or soon if the store is
+  /// slow. False, with no call, if there is nothing to wait for: no other nodes, or no store.
+  virtual bool await_news(std::function<void()> then) = 0;
   /// Sends an event from outside the engine the way of the engine's: to recorders, the log and listeners.
   virtual void emit(Event event) = 0;
 

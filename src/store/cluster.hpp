@@ -19,6 +19,7 @@ struct News {
   struct DirectoryRow {
     Document document;  ///< An erased record has its last body.
     bool erased = false;
+    std::uint64_t revision = 0;
   };
 
   std::vector<DirectoryRow> directory;
@@ -26,6 +27,7 @@ struct News {
   bool at_end = false;         ///< And there was no more.
   /// This node's sets up to this one were committed when `directory` was read.
   std::uint64_t own_serial = 0;
+  std::uint64_t answers = 0;  ///< The directory was read to its end after this ask_for_news().
 
   // Of the region, and only until the takeover.
   std::optional<std::vector<Document>> state;  ///< All of that shelf.
@@ -68,6 +70,8 @@ class Cluster {
   /// Joins as a standby, which takes over whenever the region has no active node.
   virtual void join(Introduction introduction, Listener listener) = 0;
   virtual void news_taken() = 0;
+  /// Has the directory read at once. Gives a rising number, for `News::answers`.
+  virtual std::uint64_t ask_for_news() = 0;
   /// Ends its threads, and whatever waits for the store.
   virtual void leave() = 0;
 

@@ -14,7 +14,7 @@ namespace bluelight::store {
 namespace {
 
 /// Each unknown token would otherwise cost a round trip on the thread that serves all of HTTP.
-constexpr Duration token_doubt_pause = std::chrono::milliseconds{200};
+constexpr Duration token_doubt_pause = std::chrono::milliseconds{10};
 
 /// The lease and the feed each have a thread, so that a long load delays no beat.
 class PostgresCluster final : public Cluster {
@@ -45,9 +45,12 @@ class PostgresCluster final : public Cluster {
     wake_.notify_all();
   }
 
+  std::uint64_t ask_for_news() override { return bell_.ring(); }
+
   void leave() override {
     for (std::jthread* thread : {&lease_thread_, &feed_thread_}) thread->request_stop();
     link_->ended = true;
+    bell_.ring();
     for (std::jthread* thread : {&lease_thread_, &feed_thread_}) *thread = {};
   }
 
@@ -71,7 +74,7 @@ class PostgresCluster final : public Cluster {
  private:
   void run_feed(const std::stop_token& stop) {
     pthread_setname_np(pthread_self(), "bl-feed");
-    postgres::Feed feed(link_, listener_, [&](News news) {
+    postgres::Feed feed(link_, listener_, bell_, [&](News news) {
       await_taking(stop);
       if (const std::lock_guard lock(mutex_); !std::exchange(news_is_out_, true))
         listener_.news(std::move(news));
@@ -95,6 +98,7 @@ class PostgresCluster final : public Cluster {
 
   std::shared_ptr<postgres::Link> link_;
   Listener listener_;
+  postgres::Bell bell_;
   std::optional<postgres::Lease> lease_;
   std::atomic<bool> joined_ = false;
   std::atomic<std::chrono::steady_clock::time_point> next_token_doubt_;

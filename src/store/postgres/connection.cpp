@@ -97,14 +97,14 @@ void Connection::execute(const std::string& sql) {
   take_result(PQsendQuery(handle_.get(), sql.c_str()));
 }
 
-void Connection::await_notice(Duration longest) {
+void Connection::await_notice(Duration longest, int bell) {
   const auto take_notices = [this] {
     bool any = false;
     for (; PGnotify* notice = PQnotifies(handle_.get()); any = true) PQfreemem(notice);
     return any;
   };
   if (take_notices()) return;
-  await_socket(POLLIN, longest);
+  await_socket(POLLIN, longest, bell);
   take_notices();
 }
 
@@ -135,9 +135,11 @@ Rows Connection::take_result(int sent) {
   throw Refused("refuses: " + first_line(PQresultErrorField(last.handle(), PG_DIAG_MESSAGE_PRIMARY)), state);
 }
 
-void Connection::await_socket(short events, Duration longest) {
-  pollfd socket{.fd = PQsocket(handle_.get()), .events = events};
-  poll(&socket, 1, static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(longest).count()));
+void Connection::await_socket(short events, Duration longest, int bell) {
+  std::array<pollfd, 2> watched{
+      {{.fd = PQsocket(handle_.get()), .events = events}, {.fd = bell, .events = POLLIN}}};
+  poll(watched.data(), watched.size(),
+       static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(longest).count()));
   if (PQconsumeInput(handle_.get()) == 0)
     give_up("has broken off: " + first_line(PQerrorMessage(handle_.get())));
 }

@@ -34,8 +34,8 @@ class Connection {
   Rows run(const Query& query);
   /// Any number of statements, with no values.
   void execute(const std::string& sql);
-  /// Returns early for a NOTIFY.
-  void await_notice(Duration longest);
+  /// Returns early for a NOTIFY, or when the descriptor `bell` is readable.
+  void await_notice(Duration longest, int bell);
 
   /// Opens the session if need be, and runs `work`. A session may have died while it was idle, as in a
   /// restart of the server, so work that fails on an old one is tried once on a new one.
@@ -58,7 +58,7 @@ class Connection {
   void require_hope();
   Rows take_result(int sent);
   /// Until the socket is ready, or for a short while.
-  void await_socket(short events, Duration longest);
+  void await_socket(short events, Duration longest, int bell = -1);
   void await_progress(short events, Moment deadline);
   [[noreturn]] void give_up(const std::string& cause);
 

@@ -27,9 +27,11 @@ constexpr const char* select_session_news =
 
 }  // namespace
 
-Feed::Feed(std::shared_ptr<Link> link, const Cluster::Listener& listener, std::function<void(News)> deliver)
+Feed::Feed(std::shared_ptr<Link> link, const Cluster::Listener& listener, Bell& bell,
+           std::function<void(News)> deliver)
     : link_(std::move(link)),
       listener_(listener),
+      bell_(bell),
       deliver_(std::move(deliver)),
       connection_(link_, feed_patience) {}
 
@@ -40,7 +42,7 @@ Duration Feed::step() {
       connection_.execute("LISTEN bluelight");
     }
     catch_up();
-    connection_.await_notice(taken_over_ ? active_pause : standby_pause);
+    connection_.await_notice(taken_over_ ? active_pause : standby_pause, bell_.descriptor());
   });
   if (followed) return {};
   connection_.close();
@@ -61,6 +63,7 @@ void Feed::catch_up() {
 }
 
 std::uint64_t Feed::follow_directory() {
+  const std::uint64_t asked = bell_.answer();
   while (true) {
     const Rows rows = connection_.run(
         Query(select_directory_news, link_->node, link_->settings.region, revision_, rows_per_page));
@@ -69,8 +72,9 @@ std::uint64_t Feed::follow_directory() {
     if (news.revision < revision_ && !taken_over_) begin_anew("the store has gone back in time");
     for (int row = 0; row < rows.size(); ++row) {
       if (!rows.is_null(row, 7))
-        news.directory.push_back(
-            {{rows.text(row, 5), rows.text(row, 6), rows.text(row, 7)}, rows.flag(row, 8)});
+        news.directory.push_back({{rows.text(row, 5), rows.text(row, 6), rows.text(row, 7)},
+                                  rows.flag(row, 8),
+                                  rows.number(row, 4)});
     }
     if (std::exchange(token_revision_, rows.number(0, 1)) != rows.number(0, 1)) {
       link_->tokens_in_doubt = true;
@@ -78,7 +82,9 @@ std::uint64_t Feed::follow_directory() {
     }
     const bool at_end = news.at_end;
     const bool has_moved = std::exchange(revision_, news.revision) != news.revision;
-    if (std::exchange(own_serial_, news.own_serial) != news.own_serial || has_moved)
+    const bool is_awaited = at_end && std::exchange(answered_, asked) != asked;
+    news.answers = answered_;
+    if (std::exchange(own_serial_, news.own_serial) != news.own_serial || has_moved || is_awaited)
       deliver_(std::move(news));
     if (at_end) return rows.number(0, 3);
   }

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "store/cluster.hpp"
+#include "store/postgres/bell.hpp"
 #include "store/postgres/connection.hpp"
 
 namespace bluelight::store::postgres {
@@ -12,9 +13,10 @@ namespace bluelight::store::postgres {
 class Feed {
  public:
   /// `deliver` returns once there is room for more.
-  Feed(std::shared_ptr<Link> link, const Cluster::Listener& listener, std::function<void(News)> deliver);
+  Feed(std::shared_ptr<Link> link, const Cluster::Listener& listener, Bell& bell,
+       std::function<void(News)> deliver);
 
-  /// Catches up, and waits a little for more. It gives the pause until the next time.
+  /// Catches up, and waits a little for more or for the bell. It gives the pause until the next time.
   Duration step();
   [[nodiscard]] bool has_loaded() const { return loaded_; }
 
@@ -29,10 +31,12 @@ class Feed {
 
   std::shared_ptr<Link> link_;
   const Cluster::Listener& listener_;
+  Bell& bell_;
   std::function<void(News)> deliver_;
   Connection connection_;
   std::uint64_t revision_ = 0;
   std::uint64_t own_serial_ = 0;
+  std::uint64_t answered_ = 0;
   std::optional<std::uint64_t> token_revision_;
   std::optional<std::uint64_t> commit_;  ///< The region has been read, or is being loaded, up to here.
   bool loaded_ = false;
