@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <string>
 
@@ -16,13 +17,16 @@ class Followers {
     bool linked = false;
     Time since{};
     Time heard{};
-    Time due{};  ///< It counts as gone unless it is heard by then.
+    std::uint64_t poll = 0;  ///< The last; the site has given up any earlier one.
+    Time due{};              ///< It counts as gone unless it is heard by then.
   };
 
   explicit Followers(Ports ports) : ports_(std::move(ports)) {}
 
-  /// The site has asked, or has been answered, and should ask again within `patience`.
-  void hear(const std::string& name, const std::string& token, Duration patience);
+  /// Gives the number of a poll that may last for `wait`.
+  std::uint64_t asked(const std::string& name, const std::string& token, Duration wait);
+  /// A site asks again at once, unless the answer takes a while to reach it.
+  void answered(const std::string& name, std::uint64_t poll, bool with_news);
 
   [[nodiscard]] const std::map<std::string, Follower>& all() const { return followers_; }
   [[nodiscard]] std::size_t linked() const;

@@ -26,36 +26,28 @@ Expected<void> Intake::restore() {
   });
 }
 
-Expected<void> Intake::check_room(const Work& work) const {
-  if (receipts_.size() < most_receipts) return {};
-  const auto is_known = [this](const auto& items) {
-    return items.empty() || receipts_.contains(receipt_key(items.back().run));
-  };
-  if (is_known(work.changes) && is_known(work.entries)) return {};
-  return fail(
-      fmt::format("the centre has receipts for {} starts of sites, which is the limit", most_receipts));
-}
-
 bool Intake::merge_slice(Delivery& delivery) {
   Work& work = delivery.work;
   const std::size_t total = work.changes.size() + work.entries.size();
-  for (const std::size_t end = std::min(total, delivery.done + items_per_slice); delivery.done < end;
-       ++delivery.done) {
-    if (delivery.done < work.changes.size()) {
-      take(std::move(work.changes[delivery.done]), delivery);
-    } else if (ports_.storage.health().failing) {
-      delivery.done = total;  // A failing store may give entries up, so the site keeps them for now.
-      delivery.stalled = true;
-      break;
-    } else if (Entry& each = work.entries[delivery.done - work.changes.size()];
-               is_new(each.run, each.log, each.entry.id, delivery.outcome)) {
-      take(each, delivery);
-      ++delivery.outcome.entries;
-    }
+  const std::size_t end = std::min(total, delivery.done + items_per_slice);
+  for (; delivery.done < end; ++delivery.done) {
+    const bool is_entry = delivery.done >= work.changes.size();
+    const std::size_t index = delivery.done - (is_entry ? work.changes.size() : 0);
+    delivery.stall = find_stall(is_entry ? work.entries[index].run : work.changes[index].run, is_entry);
+    if (!delivery.stall.empty()) break;
+    is_entry ? take(std::move(work.entries[index]), delivery)
+             : take(std::move(work.changes[index]), delivery);
   }
   for (const std::string& key : std::exchange(unstored_, {}))
     ports_.storage.put(make_document(receipt_kind, key, to_json(receipts_.at(key))));
-  return delivery.done == total;
+  return delivery.done == total || !delivery.stall.empty();
+}
+
+/// A failing store keeps changes, but may give entries up.
+std::string Intake::find_stall(const std::string& run, bool is_entry) const {
+  if (is_entry && ports_.storage.health().failing) return "the store is failing, and takes no entries";
+  if (receipts_.size() < most_receipts || receipts_.contains(receipt_key(run))) return "";
+  return fmt::format("the centre has receipts for {} starts of sites, which is the limit", most_receipts);
 }
 
 bool Intake::is_new(const std::string& run, std::optional<store::Log> log, std::uint64_t number,
@@ -125,7 +117,9 @@ void Intake::sign_in_again(const Change& change, const std::optional<Scope>& sco
 }
 
 /// What a site says of another agency is filed as the network's, where that agency does not see it.
-void Intake::take(Entry& each, const Delivery& delivery) {
+void Intake::take(Entry each, Delivery& delivery) {
+  if (!is_new(each.run, each.log, each.entry.id, delivery.outcome)) return;
+  ++delivery.outcome.entries;
   if (delivery.scope && !delivery.scope->has(each.entry.agency)) each.entry.agency.clear();
   ports_.storage.append(each.log, std::move(each.entry));
 }

@@ -13,7 +13,7 @@ struct Delivery {
   Work work;
   std::optional<Scope> scope;  ///< Without it, an admin has brought the work, and it may change anything.
   std::size_t done = 0;        ///< Of its changes and then its entries.
-  bool stalled = false;        ///< The store has failed, so some entries were passed over.
+  std::string stall;           ///< Why the rest must wait for another try, if it must.
   Outcome outcome;
 };
 
@@ -24,17 +24,17 @@ class Intake {
   Intake(Ports ports, Publisher& publisher) : ports_(std::move(ports)), publisher_(publisher) {}
 
   Expected<void> restore();
-  /// Refuses work from further runs once the receipts are at their limit.
-  [[nodiscard]] Expected<void> check_room(const Work& work) const;
-  /// Merges one slice. True once none is left.
+
+  /// Merges one slice. True once none is left, or it has stalled.
   bool merge_slice(Delivery& delivery);
 
   [[nodiscard]] std::uint64_t conflicts() const { return conflicts_; }
 
  private:
+  [[nodiscard]] std::string find_stall(const std::string& run, bool is_entry) const;
   bool is_new(const std::string& run, std::optional<store::Log> log, std::uint64_t number, Outcome& outcome);
   void take(Change change, Delivery& delivery);
-  void take(Entry& each, const Delivery& delivery);
+  void take(Entry each, Delivery& delivery);
   std::vector<Conflict> apply(const Change& change, const Held& held, const std::optional<Scope>& scope);
   void sign_in_again(const Change& change, const std::optional<Scope>& scope);
 

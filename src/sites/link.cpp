@@ -13,8 +13,7 @@ namespace {
 
 constexpr Duration link_tick = std::chrono::milliseconds{100};
 constexpr std::size_t items_per_push = 256;
-/// Larger work takes the way of an import, where it may have to wait for a roster.
-constexpr std::size_t largest_quick_push = std::size_t{768} << 10;
+constexpr int too_large = 413;
 
 /// The body of a 200.
 Expected<std::string> body_of(http::Outcome outcome) {
@@ -67,23 +66,26 @@ void Link::advance() {
   if (turn_ == Turn::idle) pull(state_ == LinkState::up && !pull_due_ && !more_);
 }
 
-http::Outgoing Link::request() const {
-  return {.url = url() + "/v1/sites/",
+http::Outgoing Link::request(std::string_view target) const {
+  return {.url = fmt::format("{}/v1/sites/{}", url(), target),
           .headers = {{"Authorization", "Bearer " + settings_.token}},
           .timeout = settings_.timeout,
           .ca_file = settings_.ca_file,
           .max_kept = largest_envelope};
 }
 
+/// The way of an import takes more, but may have to wait behind a roster.
+http::Outgoing Link::work_request(const Lane& lane) const { return request(lane.bulky ? "import" : "work"); }
+
 void Link::pull(bool patient) {
   // A bundle has put its own records in place of those that the cursor counts.
   if (std::exchange(bundles_, copy_.bundles()) != copy_.bundles()) cursor_.clear();
+  asked_ = ports_.runtime.now();
   turn_ = patient ? Turn::waiting : Turn::pulling;
   const Duration wait = patient ? settings_.poll : Duration{};
-  http::Outgoing outgoing = request();
-  outgoing.url += "updates" + http::query_text({{"site", settings_.name},
-                                                {"cursor", cursor_},
-                                                {"wait", fmt::format("{}ms", wait.count() / 1000)}});
+  http::Outgoing outgoing = request("updates");
+  outgoing.url += http::query_text(
+      {{"site", settings_.name}, {"cursor", cursor_}, {"wait", fmt::format("{}ms", wait.count() / 1000)}});
   outgoing.timeout += wait;
   client_->send(std::move(outgoing), [this, number = ++pulls_](http::Outcome outcome) {
     ports_.later({}, [this, number, update = body_of(std::move(outcome)).and_then(update_in)]() mutable {
@@ -93,8 +95,10 @@ void Link::pull(bool patient) {
 }
 
 void Link::pulled(Expected<Update> update) {
-  turn_ = Turn::idle;
+  const bool waited = std::exchange(turn_, Turn::idle) == Turn::waiting;
   if (!update) return set_down(update.error());
+  // A centre whose api.max_wait is zero answers at once.
+  if (waited && update->empty()) rest_until_ = asked_ + link_tick;
   // Kept even in a ring, so that the other sites in it see the ring too.
   upstream_ = update->upstream;
   if (const auto self = std::ranges::find(upstream_, node_); self != upstream_.end()) {
@@ -113,7 +117,7 @@ void Link::push_changes() {
   ++pulls_;
   turn_ = Turn::pushing;
   changes_.busy = true;
-  ports_.aside([this, outgoing = request(), work = Work{.site = settings_.name},
+  ports_.aside([this, outgoing = work_request(changes_), work = Work{.site = settings_.name},
                 changes = outbox_.first_changes(items_per_push)]() mutable {
     for (const auto& change : changes) work.changes.push_back(*change);
     send(std::move(outgoing), work, changes_, [this, changes] {
@@ -129,7 +133,8 @@ void Link::push_entries(const Stretch& stretch) {
   due.last = std::min(stretch.last, ports_.storage.last_id(stretch.log));
   ports_.after_commit([this, due] {
     const bool committed = !ports_.storage.health().failing;
-    ports_.aside([this, due, committed, outgoing = request(), work = Work{.site = settings_.name}]() mutable {
+    ports_.aside([this, due, committed, outgoing = work_request(entries_),
+                  work = Work{.site = settings_.name}]() mutable {
       auto entries = ports_.storage.read(due.query(items_per_push));
       if (!entries || !committed) {
         return ports_.later({},
@@ -146,19 +151,21 @@ void Link::push_entries(const Stretch& stretch) {
 /// For any thread.
 void Link::send(http::Outgoing request, const Work& work, Lane& lane, Job confirm) {
   request.body = write_work(work);
-  request.url += request.body->size() > largest_quick_push ? "import" : "work";
+
   request.headers.emplace_back("Content-Type", "application/x-ndjson");
   client_->send(std::move(request), [this, &lane, confirm = std::move(confirm)](http::Outcome answer) {
-    const bool answered = answer.has_value();
-    ports_.later(
-        {}, [this, &lane, confirm, answered, outcome = body_of(std::move(answer)).and_then(read_outcome)] {
-          pushed(outcome, answered, lane, confirm);
-        });
+    const int status = answer ? answer->status : 0;
+    ports_.later({},
+                 [this, &lane, confirm, status, outcome = body_of(std::move(answer)).and_then(read_outcome)] {
+                   pushed(outcome, status, lane, confirm);
+                 });
   });
 }
 
-void Link::pushed(const Expected<Outcome>& outcome, bool answered, Lane& lane, const Job& confirm) {
-  lane = {.rest_until = outcome ? Time{} : ports_.runtime.now() + settings_.retry};
+void Link::pushed(const Expected<Outcome>& outcome, int status, Lane& lane, const Job& confirm) {
+  const bool outgrown = !lane.bulky && status == too_large;
+  lane = {.bulky = outgrown || (lane.bulky && !outcome),
+          .rest_until = outcome || outgrown ? Time{} : ports_.runtime.now() + settings_.retry};
   if (&lane == &changes_) {
     turn_ = Turn::idle;
     pull_due_ = true;
@@ -168,9 +175,9 @@ void Link::pushed(const Expected<Outcome>& outcome, bool answered, Lane& lane, c
     confirm();
     conflicts_ += outcome->conflict_count;
     for (const Conflict& conflict : outcome->conflicts) report(conflict);
-  } else if (!answered) {
+  } else if (status == 0) {
     set_down(outcome.error());
-  } else if (std::exchange(refusal_, outcome.error()).empty()) {
+  } else if (!outgrown && std::exchange(refusal_, outcome.error()).empty()) {
     ports_.storage.emit({.type = "site.work-refused", .alarm = true, .details = {{"cause", refusal_}}});
   }
   advance();

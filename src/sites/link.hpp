@@ -42,6 +42,7 @@ class Link {
   /// One of the two kinds of work.
   struct Lane {
     bool busy = false;
+    bool bulky = false;  ///< The next try takes the way of an import.
     Time rest_until{};
   };
 
@@ -51,12 +52,13 @@ class Link {
   void push_changes();
   void push_entries(const Stretch& stretch);
   void send(http::Outgoing request, const Work& work, Lane& lane, Job confirm);
-  void pushed(const Expected<Outcome>& outcome, bool answered, Lane& lane, const Job& confirm);
+  void pushed(const Expected<Outcome>& outcome, int status, Lane& lane, const Job& confirm);
   void report(const Conflict& conflict);
   void set_up();
   void set_down(std::string cause);
   [[nodiscard]] bool is_free(const Lane& lane) const;
-  [[nodiscard]] http::Outgoing request() const;
+  [[nodiscard]] http::Outgoing request(std::string_view target) const;
+  [[nodiscard]] http::Outgoing work_request(const Lane& lane) const;
 
   Ports ports_;
   const Settings& settings_;
@@ -79,6 +81,7 @@ class Link {
   std::uint64_t pulls_ = 0;  ///< Only the answer to the last one counts.
   bool pull_due_ = true;     ///< Before any further change goes up.
   bool more_ = false;
+  Time asked_{};
   Time rest_until_{};
   Lane changes_;
   Lane entries_;

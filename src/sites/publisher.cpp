@@ -14,20 +14,38 @@ constexpr std::size_t tokens_per_slice = 256;
 /// Changes that come close together wake the waiting polls once.
 constexpr Duration wake_delay = std::chrono::milliseconds{10};
 
-/// Adds the agencies whose sites see the record for its own sake.
-void add_audience(const Directory& directory, const Record& record, Ids& agencies) {
-  const RecordKind kind = kind_of(record);
-  const bool personal =
-      kind == RecordKind::device || kind == RecordKind::sign_in || kind == RecordKind::assignment;
-  if (std::string owner = owner_of(directory, record); !owner.empty() || !personal)
-    agencies.insert(std::move(owner));
-  if (const auto* incident = std::get_if<Incident>(&record))
-    agencies.insert(incident->shared_with.begin(), incident->shared_with.end());
-  if (const auto* group = std::get_if<Group>(&record)) {
-    for (const std::string& member : group->members) {
-      if (const User* user = directory.find_user(member)) agencies.insert(user->agency);
+/// Those who make a record a site's concern: the owners, and the users whose agencies see it.
+struct Audience {
+  Ids agencies;
+  Ids erased_users;
+
+  void add(const Directory& directory, const Record& record) {
+    const auto add_user = [&](const std::string& id) {
+      const User* user = directory.find_user(id);
+      user != nullptr ? agencies.insert(user->agency) : erased_users.insert(id);
+    };
+    if (const auto* sign_in = std::get_if<SignIn>(&record)) return add_user(sign_in->user);
+    if (const auto* assignment = std::get_if<Assignment>(&record)) return add_user(assignment->user);
+    if (const auto* device = std::get_if<Device>(&record)) {
+      for (const SignIn& sign_in : directory.sign_ins_on(device->imsi)) add_user(sign_in.user);
+      if (device->agency.empty()) return;
     }
+    agencies.insert(owner_of(directory, record));
+    if (const auto* incident = std::get_if<Incident>(&record)) {
+      agencies.insert(incident->shared_with.begin(), incident->shared_with.end());
+      std::ranges::for_each(directory.users_at(incident->id), add_user);
+    }
+    if (const auto* group = std::get_if<Group>(&record)) std::ranges::for_each(group->members, add_user);
   }
+};
+
+/// A site sees the device and the incident of its user, whoever owns them.
+std::vector<Key> keys_touched(const Record& record) {
+  if (const auto* sign_in = std::get_if<SignIn>(&record))
+    return {{RecordKind::device, sign_in->imsi.text()}, Key::of(record)};
+  if (const auto* assignment = std::get_if<Assignment>(&record))
+    return {{RecordKind::incident, assignment->incident}, Key::of(record)};
+  return {Key::of(record)};
 }
 
 bool danger_differs(const User* was, const User& is) {
@@ -43,35 +61,43 @@ bool is_full(const Update& update) {
 
 void Publisher::note(const DirectoryChange& change) {
   if (!followed_) return;
-  Ids agencies;
-  add_audience(ports_.directory(), change.record, agencies);
-  if (change.before) add_audience(ports_.directory(), *change.before, agencies);
-  // A site sees the device and the incident of its user, whoever owns them.
-  if (const auto* sign_in = std::get_if<SignIn>(&change.record))
-    repeat({RecordKind::device, sign_in->imsi.text()}, agencies);
-  if (const auto* assignment = std::get_if<Assignment>(&change.record))
-    repeat({RecordKind::incident, assignment->incident}, agencies);
-  repeat(Key::of(change.record), agencies);
+  Audience audience;
+  audience.add(ports_.directory(), change.record);
+  if (change.before) audience.add(ports_.directory(), *change.before);
+  for (const Key& key : keys_touched(change.record)) {
+    repeat(key, audience.agencies);
+    for (const std::string& user : audience.erased_users) departure_of(user).ties.push_back(key);
+  }
 
   const auto* user = std::get_if<User>(&change.record);
   if (user == nullptr) return;
   const auto* was = std::get_if<User>(change.before.get());
-  if (danger_differs(was, *user)) urgent_.note(Key::of(change.record), agencies);
-  if (was == nullptr || was->agency != user->agency) note_ties(*user, agencies);
+  if (change.erase) departure_of(user->id).agency = user->agency;
+  if (danger_differs(was, *user)) urgent_.note(Key::of(change.record), audience.agencies);
+  if (was == nullptr || was->agency != user->agency) note_ties(*user, audience.agencies);
 }
 
 void Publisher::note_ties(const User& user, const Ids& agencies) {
   ++transfers_;
   const Directory& directory = ports_.directory();
-  for (const Imsi imsi : directory.devices_of(user.id)) {
-    repeat({RecordKind::device, imsi.text()}, agencies);
-    repeat(Key::of(SignIn{user.id, imsi}), agencies);
-  }
-  for (const Assignment& assignment : directory.assignments_of(user.id)) {
-    repeat({RecordKind::incident, assignment.incident}, agencies);
-    repeat(Key::of(assignment), agencies);
-  }
+  const auto repeat_all = [&](const Record& tie) {
+    for (const Key& key : keys_touched(tie)) repeat(key, agencies);
+  };
+  for (const Imsi imsi : directory.devices_of(user.id)) repeat_all(SignIn{user.id, imsi});
+  for (const Assignment& assignment : directory.assignments_of(user.id)) repeat_all(assignment);
   for (const std::string& group : directory.groups_of(user.id)) repeat({RecordKind::group, group}, agencies);
+}
+
+Publisher::Departure& Publisher::departure_of(const std::string& user) {
+  if (departures_.empty()) {
+    ports_.later({}, [this] {
+      for (const auto& [id, departure] : std::exchange(departures_, {})) {
+        if (departure.agency.empty()) continue;
+        for (const Key& key : departure.ties) repeat(key, {departure.agency});
+      }
+    });
+  }
+  return departures_[user];
 }
 
 void Publisher::note_policy() {
@@ -80,7 +106,7 @@ void Publisher::note_policy() {
 }
 
 void Publisher::repeat(const Key& key, const Ids& agencies) {
-  if (!followed_) return;
+  if (!followed_ || agencies.empty()) return;
   ordinary_.note(key, agencies);
   wake_soon();
 }

@@ -16,6 +16,7 @@ namespace bluelight::sites {
 struct Poll {
   Cursor cursor;
   Update update;
+  std::uint64_t number = 0;  ///< From Followers::asked().
   /// Those that may be the site's, and a digest of them. See Publisher::offer_tokens().
   std::vector<store::Token> candidates;
   std::string digest;
@@ -47,6 +48,14 @@ class Publisher {
   void await_change(Duration patience, Job then);
 
  private:
+  /// An erased user takes sign-ins and assignments along, and only the user's own change says whose they
+  /// were.
+  struct Departure {
+    std::string agency;
+    std::vector<Key> ties;
+  };
+
+  Departure& departure_of(const std::string& user);
   void note_ties(const User& user, const Ids& agencies);
   void wake_soon();
   bool gather_tokens(Poll& poll) const;
@@ -57,6 +66,7 @@ class Publisher {
   bool followed_ = false;
   Feed urgent_;  ///< Users whose emergencies have changed, which pass a long queue.
   Feed ordinary_;
+  std::map<std::string, Departure> departures_;  ///< Of this turn.
   std::uint64_t policies_ = 1;
   std::uint64_t transfers_ = 0;  ///< Users who have joined an agency, and so brought their tokens.
 

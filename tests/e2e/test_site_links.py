@@ -65,6 +65,29 @@ def test_a_site_has_what_comes_into_its_agencies_and_hears_of_nothing_else(netwo
     assert state(site)["unsent_changes"] == 0 and not any("site" in each for each in items(centre, "/v1/audit"))
 
 
+def test_a_user_who_is_deleted_and_made_again_has_none_of_the_old_ties_at_the_site(network):
+    centre = network.centre
+    centre.api.put("/v1/incidents/flood", FLOOD)
+    centre.api.put("/v1/incidents/flood/assignments/ann", {"role": "command"})
+    centre.api.put("/v1/groups/joint", {"agency": "police", "members": ["ann", "pat"]})
+    site = network.cut_site()
+    centre.api.delete("/v1/users/ann")
+    centre.api.put("/v1/users/ann", FIREFIGHTER)
+    site.backhaul.mend()
+    wait_equal(lambda: (items(site, "/v1/users/ann/devices"), crew(site), ids(site, "groups")), ([], {}, []))
+
+
+def test_work_that_is_larger_than_the_centres_limit_on_a_body_still_arrives(network):
+    centre, site = network.centre, network.cut_site()
+    centre.daemon.write_settings({"api": {"max_body": "1 KiB"}})
+    centre.daemon.reload()
+    wait_for(lambda: events(centre, "settings.reloaded"))
+    site.api.post("/v1/import", roster(100))
+    site.backhaul.mend()
+    wait_merged(site)
+    assert len(ids(centre, "users")) == 103 and not events(site, "site.work-refused")
+
+
 def test_the_state_of_the_link_shows_on_both_sides(network):
     centre, site = network.centre, network.following_site(timers={"site_timeout": "1 s"})
 

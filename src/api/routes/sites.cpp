@@ -10,17 +10,11 @@ namespace {
 using SharedPoll = std::shared_ptr<sites::Poll>;
 using SharedDelivery = std::shared_ptr<sites::Delivery>;
 
-/// How long a site may take to ask again, after an answer with nothing in it and after any other.
-constexpr Duration prompt_return = std::chrono::seconds{2};
-constexpr Duration slow_return = std::chrono::seconds{30};
-
-void hear_site(const Request& request, SiteDesk& desk, Duration patience) {
-  desk.followers().hear(std::string(request.query("site").value_or("")), request.caller.token, patience);
-}
+std::string site_name(const Request& request) { return std::string(request.query("site").value_or("")); }
 
 Answer send_update(const Request& request, SiteDesk& desk, const SharedPoll& poll) {
   sites::Update& update = poll->update;
-  hear_site(request, desk, update.empty() ? prompt_return : slow_return);
+  desk.followers().answered(site_name(request), poll->number, !update.empty());
   update.upstream = {desk.publisher().id()};
   if (const sites::Site* site = desk.site())
     std::ranges::copy(site->link().upstream(), std::back_inserter(update.upstream));
@@ -42,11 +36,10 @@ Answer gather_update(const Request& request, SiteDesk& desk, const SharedPoll& p
 }
 
 Answer get_updates(const Request& request, SiteDesk& desk) {
-  if (const auto fault = records::fault_in_id(request.query("site").value_or("")))
-    return invalid("site", *fault);
-  hear_site(request, desk, request.wait + slow_return);
-  return Offload{[&desk, deadline = request.now + request.wait](const Request& asked) -> Handler {
-    const auto poll = std::make_shared<sites::Poll>();
+  if (const auto fault = records::fault_in_id(site_name(request))) return invalid("site", *fault);
+  const auto poll = std::make_shared<sites::Poll>();
+  poll->number = desk.followers().asked(site_name(request), request.caller.token, request.wait);
+  return Offload{[&desk, poll, deadline = request.now + request.wait](const Request& asked) -> Handler {
     poll->cursor = sites::Cursor::parse(asked.query("cursor").value_or(""));
     poll->update.scope = sites::Scope(asked.caller.agencies);
     sites::Publisher::offer_tokens(*poll, desk.ports().storage.tokens());
@@ -56,7 +49,8 @@ Answer get_updates(const Request& request, SiteDesk& desk) {
 
 /// Locations and entries come all the time, and would drown the history.
 Answer confirm_work(SiteDesk& desk, const sites::Delivery& delivery) {
-  if (delivery.stalled || desk.ports().storage.health().failing)
+  if (!delivery.stall.empty()) return Problem{503, delivery.stall};
+  if (desk.ports().storage.health().failing)
     return Problem{503, "the store is failing: changes are in force, but not yet stored. Repeat the request"};
   json::object body = sites::to_json(delivery.outcome);
   if (delivery.outcome.changes == delivery.outcome.moves) {
@@ -87,10 +81,7 @@ Answer post_work(SiteDesk& desk) {
     if (!work) return answer_with(invalid("", "the body " + work.error()));
     const auto delivery = std::make_shared<sites::Delivery>(sites::Delivery{std::move(*work)});
     if (upload.caller.role == Role::site) delivery->scope.emplace(upload.caller.agencies);
-    return [&desk, delivery](const Request& /*same*/) -> Answer {
-      if (const auto room = desk.intake().check_room(delivery->work); !room) return conflict(room.error());
-      return merge_work(desk, delivery);
-    };
+    return [&desk, delivery](const Request& /*same*/) { return merge_work(desk, delivery); };
   }};
 }
 

@@ -91,7 +91,7 @@ class Network:
             "site": {"name": name, "centre": backhaul.url, "token_file": str(token), **site},
             "timers": TIMERS | (timers or {})})
         lab.backhaul = backhaul
-        wait_for(lambda: lab.api.request("GET", f"/v1/users/bob/devices/{BOB}").status == 200, "the copy")
+        wait_for(lambda: state(lab)["as_of"], "the copy")
         return lab
 
     def cut_site(self, **options):
