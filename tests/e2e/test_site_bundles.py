@@ -5,26 +5,8 @@ import shutil
 import pytest
 
 from harness import MCPTT, ROOT, Api, Daemon, bluelight, wait_equal, wait_for
-from harness.sites import (ANN, BOB, EMERGENCY, PAT, conflicts, events, ids, in_danger, items, sealed, state,
-                           succeed)
-
-FLOOD = {"agency": "fire", "type": "flood", "severity": 3}
-
-
-def bring_in_bundle(network, site):
-    taken = len(events(site, "site.bundle-taken"))
-    network.export()
-    site.daemon.reload()
-    wait_equal(lambda: len(events(site, "site.bundle-taken")), taken + 1)
-
-
-def carry_work(network, site, name="truck.work"):
-    succeed("export", "--config", site.daemon.config, "--work", network.folder / name)
-    return merge(network, name)
-
-
-def merge(network, name):
-    return succeed("merge", "--config", network.centre.daemon.config, network.folder / name)
+from harness.sites import (ANN, BOB, EMERGENCY, FLOOD, PAT, conflicts, events, ids, in_danger, items, sealed,
+                           state, succeed)
 
 
 @pytest.mark.parametrize("running", [True, False])
@@ -64,26 +46,27 @@ def test_a_site_with_no_backhaul_runs_from_a_bundle(network, running):
 
 def test_a_bundle_has_the_policy_in_force_and_needs_none_of_its_files(network):
     centre = network.centre
-    (centre.daemon.folder / "base.yaml").write_text("extends: es-reference\ncapacity: {bandwidth: 80 Mbit/s}\n")
+    base = centre.daemon.folder / "base.yaml"
+    base.write_text("extends: es-reference\ncapacity: {bandwidth: 80 Mbit/s}\n")
     centre.daemon.write_policy({"extends": "base.yaml", "name": "county"})
     centre.daemon.reload()
     wait_equal(lambda: centre.api.get("/v1/status")["policy"], "county")
     network.export()
-    (centre.daemon.folder / "base.yaml").rename(network.folder / "away")
+    base.rename(network.folder / "away")
     site = network.start_lab(settings={"site": {"bundle": str(network.bundle)}})
     assert site.api.get("/v1/policy/plan") == centre.api.get("/v1/policy/plan")
     site.crash_and_restart()
     site.api.post("/v1/policy/reload")
     assert site.api.get("/v1/policy/plan") == centre.api.get("/v1/policy/plan")
 
-    (network.folder / "away").rename(centre.daemon.folder / "base.yaml")
+    (network.folder / "away").rename(base)
     centre.api.put("/v1/policy", {"text": "extends: public-safety\nname: edited\n"})
-    bring_in_bundle(network, site)
+    network.bring_in_bundle(site)
     assert site.api.get("/v1/status")["policy"] == "edited"
 
     site.api.put("/v1/policy", {"text": "extends: public-safety\nname: local\n"})
     site.crash_and_restart()
-    bring_in_bundle(network, site)
+    network.bring_in_bundle(site)
     assert site.api.get("/v1/status")["policy"] == "local"
 
 
@@ -104,7 +87,8 @@ def test_only_the_agencies_own_tokens_work_at_a_site(network):
     centre = network.centre
     theirs = [centre.daemon.token("dispatcher", agency="fire"), centre.daemon.token("responder", user="ann")]
     others = [centre.api.token, centre.daemon.token("viewer"), centre.daemon.token("site", agency="fire"),
-              centre.daemon.token("dispatcher", agency="police"), centre.daemon.token("responder", user="pat")]
+              centre.daemon.token("dispatcher", agency="police"),
+              centre.daemon.token("responder", user="pat")]
     site = network.isolated_site()
 
     def statuses(tokens):
@@ -118,7 +102,7 @@ def test_only_the_agencies_own_tokens_work_at_a_site(network):
 
     succeed("token", "revoke", "--config", centre.daemon.config, theirs[0])
     succeed("token", "revoke", "--config", site.daemon.config, theirs[1])
-    bring_in_bundle(network, site)
+    network.bring_in_bundle(site)
     assert statuses(theirs) == {401}
     assert "tokens: 0" in network.export("--no-tokens")
 
@@ -136,7 +120,7 @@ def test_a_restart_and_a_newer_bundle_keep_the_sites_work(network):
     centre.api.put("/v1/users/cy", {"agency": "fire", "type": "secondary"})
     centre.api.put(f"/v1/users/cy/devices/{BOB}")
     centre.api.delete("/v1/users/bob")
-    bring_in_bundle(network, site)
+    network.bring_in_bundle(site)
 
     for _ in range(2):
         assert ids(site, "users") == ["ann", "cy", "walk-in"]
@@ -154,21 +138,21 @@ def test_work_goes_back_in_a_file_once_and_the_next_bundle_confirms_it(network):
     site.api.put("/v1/incidents/flood", FLOOD)
     site.api.put(EMERGENCY)
     site.mcptt.call(site.gateway.attach(ANN), avps=MCPTT).hang_up()
-    assert "Changes: 2, entries: 3, conflicts: 0, merged before: 0" in carry_work(network, site, "first.work")
+    assert "Changes: 2, entries: 3, conflicts: 0, merged before: 0" in network.carry_work(site, "first.work")
     assert in_danger(centre) and centre.api.get("/v1/incidents/flood")["severity"] == 3
 
     centre.api.delete(EMERGENCY)
     site.api.put("/v1/incidents/flood", FLOOD | {"severity": 2})
     site.daemon.stop()
-    assert "Changes: 1, entries: 1, conflicts: 0, merged before: 5" in carry_work(network, site)
-    assert "Changes: 0, entries: 0, conflicts: 0, merged before: 5" in merge(network, "first.work")
+    assert "Changes: 1, entries: 1, conflicts: 0, merged before: 5" in network.carry_work(site)
+    assert "Changes: 0, entries: 0, conflicts: 0, merged before: 5" in network.merge("first.work")
     assert not in_danger(centre) and centre.api.get("/v1/incidents/flood")["severity"] == 2
     assert [record["site"] for record in items(centre, "/v1/usage-records")] == ["truck"]
     assert centre.api.get("/v1/kpis?agency=fire")["items"][0]["completed"] == 1
 
     centre.api.delete("/v1/incidents/flood")
     site.daemon.start()
-    bring_in_bundle(network, site)
+    network.bring_in_bundle(site)
     assert (state(site)["unsent_changes"], state(site)["unsent_entries"]) == (0, 0)
     assert not in_danger(site) and ids(site, "incidents") == []
 
@@ -179,14 +163,14 @@ def test_work_done_after_a_site_lost_its_last_commits_is_not_taken_for_a_repeat(
     site.api.put("/v1/incidents/one", FLOOD)
     succeed("backup", "--config", site.daemon.config, backup)
     site.api.put("/v1/incidents/two", FLOOD)
-    carry_work(network, site)
+    network.carry_work(site)
     site.daemon.stop()
     for file in site.daemon.folder.glob("state.db*"):
         file.unlink()
     shutil.copy(backup, store)
     site.daemon.start()
     site.api.put("/v1/incidents/three", FLOOD)
-    assert "Changes: 1, entries: 1, conflicts: 0, merged before: 2" in carry_work(network, site)
+    assert "Changes: 1, entries: 1, conflicts: 0, merged before: 2" in network.carry_work(site)
     assert ids(network.centre, "incidents") == ["one", "three", "two"]
 
 
@@ -194,22 +178,24 @@ def test_a_bundle_shows_the_conflicts_that_it_brings(network):
     site = network.isolated_site()
     for lab, name in ((network.centre, "Robert"), (site, "Bobby")):
         lab.api.put("/v1/users/bob", {"agency": "fire", "type": "primary", "name": name})
-    bring_in_bundle(network, site)
+    network.bring_in_bundle(site)
     assert site.api.get("/v1/users/bob")["name"] == "Robert"
     assert conflicts(site) == [("user/bob", "name", "centre")]
-    assert 'user/bob, name: the centre wins, as the centre administers. Lost: "Bobby"' in carry_work(network, site)
+    report = network.carry_work(site)
+    assert 'user/bob, name: the centre wins, as the centre administers. Lost: "Bobby"' in report
 
 
 def test_past_its_limit_a_site_still_keeps_emergencies(network):
     network.export()
-    site = network.start_lab(settings={"site": {"bundle": str(network.bundle)}, "limits": {"unsent_changes": 2}})
+    site = network.start_lab(settings={"site": {"bundle": str(network.bundle)},
+                                       "limits": {"unsent_changes": 2}})
     for step in range(5):
         site.api.put("/v1/users/ann/location", {"lat": 50 + step, "lon": 8})
     assert state(site)["unsent_changes"] == 1
     for name in ("one", "two"):
         site.api.put(f"/v1/incidents/{name}", FLOOD)
     site.api.put(EMERGENCY)
-    carry_work(network, site)
+    network.carry_work(site)
     assert ids(network.centre, "incidents") == ["one"] and in_danger(network.centre)
     assert network.centre.api.get("/v1/users/ann")["location"]["lat"] == 54
     assert [event["alarm"] for event in events(site, "site.outbox-full")] == [True]

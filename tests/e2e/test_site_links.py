@@ -6,12 +6,11 @@ import pytest
 
 from harness import MCPTT, Api, Daemon, bluelight, endpoint, wait_equal, wait_for
 from harness.backhaul import Backhaul
-from harness.sites import (ANN, BOB, EMERGENCY, PAT, TIMERS, conflicts, events, ids, in_danger, items, sealed,
-                           state, succeed, wait_link, wait_merged)
+from harness.sites import (ANN, BOB, EMERGENCY, FLOOD, PAT, TIMERS, conflicts, events, ids, in_danger, items,
+                           sealed, state, succeed, wait_link, wait_merged)
 from peers.certificates import Authority
 from rest_api import DescribedApi, problem
 
-FLOOD = {"agency": "fire", "type": "flood", "severity": 3}
 FIREFIGHTER = {"agency": "fire", "type": "primary"}
 
 
@@ -62,7 +61,8 @@ def test_a_site_has_what_comes_into_its_agencies_and_hears_of_nothing_else(netwo
     succeed("token", "revoke", "--config", centre.daemon.config, dispatcher.token)
     wait_equal(lambda: (ids(site, "incidents"), dispatcher.request("GET", "/v1/me").status), ([], 401))
     assert not any(word in site.backhaul.downstream for word in (b"secret-agent", b"000777", b"raid"))
-    assert state(site)["unsent_changes"] == 0 and not any("site" in each for each in items(centre, "/v1/audit"))
+    assert state(site)["unsent_changes"] == 0
+    assert not any("site" in each for each in items(centre, "/v1/audit"))
 
 
 def test_a_user_who_is_deleted_and_made_again_has_none_of_the_old_ties_at_the_site(network):
@@ -103,7 +103,8 @@ def test_the_state_of_the_link_shows_on_both_sides(network):
     site.api.put(EMERGENCY)
     shown = DescribedApi(site.api).get("/v1/status")["site"]
     assert "Timeout" in shown["cause"] and shown["centre"] == site.backhaul.url
-    assert [metric(site, f"site_{name}") for name in ("link_up", "unsent_changes", "unsent_entries")] == list("011")
+    names = ("site_link_up", "site_unsent_changes", "site_unsent_entries")
+    assert [metric(site, name) for name in names] == ["0", "1", "1"]
     assert "Site truck: link down" in succeed("status", "--config", site.daemon.config)
     assert events(site, "site.link-down")[-1]["alarm"]
     wait_for(lambda: events(centre, "site.left"))
@@ -225,7 +226,8 @@ def test_a_sites_token_changes_nothing_of_another_agency(network):
     pat, ann = {"id": "pat", "type": "primary"}, FIREFIGHTER | {"id": "ann"}
     attempts = [("user", pat | {"agency": "police"}, pat | {"agency": "fire"}),
                 ("user", pat | {"agency": "police"}, None), ("user", ann, ann | {"agency": "police"}),
-                ("agency", None, {"id": "army", "name": "Army"}), ("rate-limit", None, {"id": "x", "ambr": "1 Mbit/s"}),
+                ("agency", None, {"id": "army", "name": "Army"}),
+                ("rate-limit", None, {"id": "x", "ambr": "1 Mbit/s"}),
                 ("device", {"imsi": "001010000000200", "category": "bronze"},
                  {"imsi": "001010000000200", "category": "gold"}),
                 ("sign-in", None, {"user": "ann", "imsi": PAT}),
@@ -235,7 +237,8 @@ def test_a_sites_token_changes_nothing_of_another_agency(network):
     before = succeed("export", "--config", centre.daemon.config).split('"records"')[1].split('"receipts"')[0]
     work = sealed("bluelight-work", {"site": "truck", "changes": changes, "entries": []})
     answer = DescribedApi(api).post("/v1/sites/work", work)
-    assert [each["cause"] for each in answer["conflicts"]] == ["it is not of the site's agencies"] * len(attempts)
+    causes = [each["cause"] for each in answer["conflicts"]]
+    assert causes == ["it is not of the site's agencies"] * len(attempts)
     assert before in succeed("export", "--config", centre.daemon.config)
     assert centre.api.get("/v1/devices/001010000000200")["category"] == "bronze"
     assert "cut short" in problem(api.request("POST", "/v1/sites/work", work[:-20]), 400)["detail"]
@@ -267,7 +270,8 @@ def test_a_sites_emergency_takes_effect_at_a_centre_whose_store_is_failing(netwo
     centre.daemon.write_settings({"timers": {"store_stall": "200 ms", "store_retry": "20 ms"}})
     centre.daemon.reload()
     wait_for(lambda: events(centre, "settings.reloaded"))
-    with contextlib.closing(sqlite3.connect(centre.daemon.folder / "state.db", isolation_level=None)) as other:
+    store = centre.daemon.folder / "state.db"
+    with contextlib.closing(sqlite3.connect(store, isolation_level=None)) as other:
         other.execute("BEGIN IMMEDIATE")
         site.api.put(EMERGENCY)
         wait_for(lambda: in_danger(centre) and events(site, "site.work-refused"))
@@ -346,7 +350,8 @@ def test_a_site_follows_over_https_and_trusts_only_its_authority(network):
 
 @pytest.mark.parametrize("site, cause", [
     ({}, "needs a 'bundle', a 'centre' or both"), ({"centre": "http://127.0.0.1:1"}, "token_file"),
-    ({"centre": "pcrf:8080", "token_file": "t"}, "must be the URL"), ({"center": "x"}, "did you mean 'centre'"),
+    ({"centre": "pcrf:8080", "token_file": "t"}, "must be the URL"),
+    ({"center": "x"}, "did you mean 'centre'"),
     ({"centre": "http://127.0.0.1:1", "token_file": "bluelight.yaml"}, "must hold a token and nothing else")])
 def test_wrong_settings_of_a_site_are_named(tmp_path, site, cause):
     done = bluelight("check", Daemon(tmp_path, settings={"site": site}).config)

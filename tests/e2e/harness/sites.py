@@ -1,6 +1,7 @@
 """A centre with two agencies, and sites of it. Its fixture is `network`."""
 import hashlib
 import json
+import operator
 
 from .backhaul import Backhaul
 from .daemon import bluelight
@@ -8,7 +9,8 @@ from .wait import wait_equal, wait_for
 
 ANN, BOB, PAT = "001010000000101", "001010000000102", "001010000000103"
 EMERGENCY = "/v1/users/ann/responder-emergency"
-TIMERS = {"site_poll": "300 ms", "site_retry": "20 ms"}
+FLOOD = {"agency": "fire", "type": "flood", "severity": 3}
+TIMERS = {"site_poll": "100 ms", "site_retry": "20 ms"}
 
 
 def succeed(*arguments):
@@ -20,7 +22,8 @@ def succeed(*arguments):
 def sealed(form, content, version=1):
     """A bundle or a site's work, as docs/sites.md describes them."""
     text = json.dumps(content).encode()
-    head = {"format": form, "version": version, "bytes": len(text), "sha256": hashlib.sha256(text).hexdigest()}
+    head = {"format": form, "version": version, "bytes": len(text),
+            "sha256": hashlib.sha256(text).hexdigest()}
     return json.dumps(head).encode() + b"\n" + text + b"\n"
 
 
@@ -56,14 +59,15 @@ def wait_link(site, link):
 
 def wait_merged(site):
     """Until the centre has confirmed everything, and the site has heard from it since."""
-    wait_equal(lambda: [state(site)[key] for key in ("link", "unsent_changes", "unsent_entries")], ["up", 0, 0])
+    progress = operator.itemgetter("link", "unsent_changes", "unsent_entries")
+    wait_equal(lambda: progress(state(site)), ("up", 0, 0))
     for _ in range(2):  # The first update may have been on its way.
         last = state(site)["as_of"]
         wait_for(lambda: state(site)["as_of"] != last, "a further update")
 
 
 class Network:
-    """Ann and Bob are of the fire service and Pat of the police, each signed in on the device of that name."""
+    """Ann and Bob are of the fire service and Pat of the police, each signed in on a device."""
 
     def __init__(self, start_lab, folder, cleanup):
         self.start_lab, self.folder, self.cleanup = start_lab, folder, cleanup
@@ -79,6 +83,19 @@ class Network:
     def isolated_site(self, **site):
         self.export()
         return self.start_lab(settings={"site": {"name": "truck", "bundle": str(self.bundle), **site}})
+
+    def bring_in_bundle(self, site):
+        taken = len(events(site, "site.bundle-taken"))
+        self.export()
+        site.daemon.reload()
+        wait_equal(lambda: len(events(site, "site.bundle-taken")), taken + 1)
+
+    def carry_work(self, site, name="truck.work"):
+        succeed("export", "--config", site.daemon.config, "--work", self.folder / name)
+        return self.merge(name)
+
+    def merge(self, name):
+        return succeed("merge", "--config", self.centre.daemon.config, self.folder / name)
 
     def following_site(self, centre=None, name="truck", agencies=("fire",), timers=None, **site):
         """Returns once it has everything. Its `backhaul` is the link."""
