@@ -31,7 +31,7 @@ struct Subject {
 struct Done {
   json::object body;
   std::vector<CallId> calls;
-  bool in_slices = false;  ///< Calls are decided again after the answer, so none can be listed.
+  bool calls_unknown = false;  ///< They are decided again after the answer, or by another node.
 };
 
 /// The one way to change anything. It is refused with 503 while the store is failing, unless its route is an

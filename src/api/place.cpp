@@ -40,6 +40,8 @@ std::optional<store::Place> read_place(std::string_view health) {
 }
 
 std::string why_not_active(const store::Place& place) {
+  if (place.role == store::NodeRole::active)
+    return "this node's lease has run out, and it may have a successor";
   return fmt::format("this node is {} the region '{}'{}",
                      place.role == store::NodeRole::loading ? "loading" : "a standby of", place.region,
                      place.reaches_store ? "" : ", and cannot reach the store");

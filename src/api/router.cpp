@@ -128,6 +128,8 @@ Expected<Caller, Problem> Router::authorise(const http::Request& head, const Rou
   if (route.roles.empty()) return Caller{};
   const store::Place place = context_.storage.place();
   if (place.role == store::NodeRole::loading) return fail(Problem{503, why_not_active(place)});
+  // An emergency's answer waits until the node knows where it stands.
+  if (!place.sure && route.urgency != Urgency::emergency) return fail(Problem{503, why_not_active(place)});
   auto caller = identify(head);
   if (!caller) return caller;
   if (place.role == store::NodeRole::standby && !route.on_standby) return fail(sent_to_active(place));

@@ -14,7 +14,7 @@ constexpr std::size_t most_calls_listed = 10'000;
 constexpr std::size_t longest_recorded_body = std::size_t{64} << 10;
 
 json::value count_touched(const Done& done) {
-  return done.in_slices ? json::value() : json::value(done.calls.size());
+  return done.calls_unknown ? json::value() : json::value(done.calls.size());
 }
 
 Problem directory_problem(const DirectoryError& error) {
@@ -27,14 +27,14 @@ Problem directory_problem(const DirectoryError& error) {
 
 void Exchange::write(Write write) {
   if (const store::Health health = context_.storage.health(); health.failing && !may_go_unstored()) {
+    const std::string cause = request_.caller.network_wide() ? ": " + health.cause : "";
     return finish(
-        to_response({.status = 503, .detail = "nothing was changed: the store is failing: " + health.cause}));
+        to_response({.status = 503, .detail = "nothing was changed: the store is failing" + cause}));
   }
   auto done = apply(write);
   if (!done) return finish(to_response(done.error()));
   done_ = std::move(*done);
-  // Only the active node knows which calls it touches.
-  done_.in_slices |= context_.storage.place().role != store::NodeRole::active;
+  done_.calls_unknown |= context_.storage.place().role != store::NodeRole::active;
   status_ = write.status;
   then_ = std::move(write.then);
   record(write.subject);

@@ -108,8 +108,7 @@ class WiredDaemon final : public Daemon {
   [[nodiscard]] std::string unready() const {
     if (phase_ == Phase::stopping) return ending_.start_again ? "stepping down" : "stopping";
     const store::Place place = runtime_->place();
-    if (place.role != store::NodeRole::active) return api::why_not_active(place);
-    if (!place.sure) return "this node's lease has run out, and it may have a successor";
+    if (place.role != store::NodeRole::active || !place.sure) return api::why_not_active(place);
     return phase_ == Phase::serving ? "" : "starting";
   }
 

@@ -94,6 +94,13 @@ void read_api(const yaml::Node& section, Settings& settings) {
   }
 }
 
+/// libpq's other form, "host=… password=…", must not become the name of a file.
+bool is_for_a_server(std::string_view store) {
+  return std::ranges::any_of(names("://", "host=", "dbname=", "password="), [&](std::string_view sign) {
+    return store.find(sign) != std::string_view::npos;
+  });
+}
+
 void read_store_url(const yaml::Node& node, store::Settings& store) {
   // The text is not repeated, since it may hold a password.
   if (!node.text().starts_with("postgresql://") && !node.text().starts_with("postgres://"))
@@ -109,7 +116,7 @@ void read_store_url(const yaml::Node& node, store::Settings& store) {
 void read_store(const yaml::Map& map, const std::string& path, Settings& settings) {
   store::Settings& store = settings.runtime.store;
   fs::path file = fs::path(path).parent_path() / "state.db";
-  if (const auto node = map.find("store"); node && node->text().find("://") != std::string::npos) {
+  if (const auto node = map.find("store"); node && is_for_a_server(node->text())) {
     read_store_url(*node, store);
   } else if (node) {
     file = node->path();

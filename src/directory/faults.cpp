@@ -72,9 +72,13 @@ bool claim_the_same(const SignIn& one, const SignIn& other) {
 
 struct OwnFaults {
   const Tables& tables;
+  const Record* before;
 
   Fault operator()(const User& user) const {
     if (user.agency.empty()) return invalid("agency", "is required");
+    const User* was = std::get_if<User>(before);
+    if (was != nullptr && was->agency == user.agency && was->template_id == user.template_id)
+      return std::nullopt;
     const Template* chosen = tables.find<Template>(user.template_id);
     if (chosen == nullptr || chosen->agency.empty() || chosen->agency == user.agency) return std::nullopt;
     return invalid("template", fmt::format("template '{}' is another agency's", chosen->id));
@@ -156,7 +160,7 @@ std::optional<DirectoryError> find_fault(const Tables& tables, const DirectoryCh
   const std::unique_ptr<Record> held = tables.copy_of(change.record);
   if (!held) return find_remaining_use(tables, change.record);
   if (Fault missing = find_missing(tables, *held, change.before.get())) return missing;
-  return std::visit(OwnFaults{tables}, *held);
+  return std::visit(OwnFaults{tables, change.before.get()}, *held);
 }
 
 }  // namespace bluelight::directory

@@ -15,7 +15,7 @@ Edge::Edge(diameter::Node& node, Runtime& runtime, peers::Peers& peers, const Op
   const auto triage = [&runtime](const diameter::Message& ccr, const diameter::Origin& /*origin*/) {
     return classify(runtime.view(), ccr);
   };
-  node.serve(diameter::Application::gx, {{diameter::Command::credit_control}, handle, triage});
+  sides_.offer(diameter::Application::gx, {{diameter::Command::credit_control}, handle, triage});
 
   runtime.on_effect([this](const Effect& effect) {
     if (const auto* change = std::get_if<Provision>(&effect)) provision(sides_, *change, options_);

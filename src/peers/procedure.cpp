@@ -4,6 +4,18 @@
 
 namespace bluelight::peers {
 
+void Sides::offer(diameter::Application application, diameter::Service service) const {
+  service.handle = [&runtime = runtime, handle = std::move(service.handle)](const diameter::Message& request,
+                                                                            const diameter::Origin& origin,
+                                                                            diameter::Reply reply) {
+    if (runtime.may_answer()) return handle(request, origin, std::move(reply));
+    runtime.after_commit(Urgency::emergency, [&handle, &origin, reply](bool /*stored*/) {
+      handle(reply.request(), origin, reply);
+    });
+  };
+  node.serve(application, std::move(service));
+}
+
 void Sides::confirm(const diameter::Reply& reply, Urgency urgency, diameter::Builder body) const {
   // With a failing store the answer goes all the same: calls carry on from memory.
   runtime.after_commit(urgency, [reply, body = std::move(body)](bool /*stored*/) {

@@ -21,6 +21,9 @@ struct Sides {
   diameter::Node& node;
   Runtime& runtime;
 
+  /// Offers the service. A request waits while the node may have a successor, which may know its session.
+  void offer(diameter::Application application, diameter::Service service) const;
+
   /// Sends a successful answer once all that has changed so far is committed.
   void confirm(const diameter::Reply& reply, Urgency urgency, diameter::Builder body = {}) const;
 

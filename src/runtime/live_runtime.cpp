@@ -27,6 +27,16 @@ Urgency urgency_of_effect(const Effect& effect) {
       effect);
 }
 
+Event unreadable(const std::string& cause) {
+  return {
+      .type = "store.unreadable",
+      .alarm = true,
+      .details = {
+          {"cause", cause},
+          {"advice",
+           std::string("this node misses others' changes; mend the cause, or upgrade it to their version")}}};
+}
+
 /// A fault in one answer must not cost the others of its commit.
 template <class Callback, class Argument>
 void call_guarded(const Callback& callback, const Argument& argument) {
@@ -76,9 +86,10 @@ class RunningEngine final : public LiveRuntime {
                  hear(*read);
                });
              },
-         .tokens_changed = [store] { store->fresh_tokens(); },
+         .tokens_changed = [store] { return store->read_tokens(); },
          .store_lost =
              [this](const std::string& cause) { soon([this, cause] { commits_.writer().give_up(cause); }); },
+         .news_lost = [this](const std::string& cause) { soon([this, cause] { emit(unreadable(cause)); }); },
          .dismissed =
              [this](const std::string& cause) {
                soon([this, cause] { meet_fate(fate_.dismissed, cause); });
@@ -102,6 +113,10 @@ class RunningEngine final : public LiveRuntime {
   Engine& engine() override {
     ask_for_turn();
     return engine_;
+  }
+
+  [[nodiscard]] bool may_answer() const override {
+    return store_->cluster() == nullptr || (!met_fate_ && store_->cluster()->may_answer());
   }
 
   void after_commit(Urgency urgency, Committed then) override {
@@ -174,7 +189,7 @@ class RunningEngine final : public LiveRuntime {
   }
 
   Expected<std::vector<store::Document>> documents(std::string_view kind) override {
-    return store_->with_reader([&](store::Reader& reader) { return reader.documents(kind); });
+    return store_->documents(kind);
   }
 
   std::optional<store::Token> authenticate(std::string_view secret) override {
@@ -207,12 +222,8 @@ class RunningEngine final : public LiveRuntime {
     if (!news) return meet_fate(fate_.failed, store::Failure(news.error()).sentence(settings_.location));
     // The next news comes even if this has thrown.
     store_->cluster()->news_taken();
-    for (const std::string& cause : news->unreadable) {
-      emit({.type = "store.unreadable",
-            .alarm = true,
-            .details = {{"cause", cause},
-                        {"advice", std::string("upgrade this node to the others' version")}}});
-    }
+    for (const std::string& cause : news->unreadable)
+      emit(unreadable(store::Failure(cause).sentence(settings_.location)));
     submit();
     for (const DirectoryChange& change : follower_.take(*news, role_, now())) show(change);
     if (news->rest.takeover) take_over(*news->rest.takeover);
@@ -228,12 +239,12 @@ class RunningEngine final : public LiveRuntime {
     }
   }
 
-  void take_over(const store::Counters& counters) {
-    resume(counters);
+  void take_over(store::News::Takeover& takeover) {
+    resume(takeover.counters);
     fresh_effects_ = follower_.take_kept_events();
     emit({.type = "node.active",
           .details = {{"region", settings_.region}, {"term", static_cast<std::int64_t>(place().term)}}});
-    fate_.took_over();
+    store_->with_documents(std::move(takeover.documents), fate_.took_over);
   }
 
   void meet_fate(const std::function<void(const std::string&)>& fate, const std::string& cause) {
@@ -264,8 +275,10 @@ class RunningEngine final : public LiveRuntime {
   void submit() {
     show_changes();
     engine_.take_effects(fresh_effects_);
-    if (role_ != NodeRole::active)
+    if (role_ != NodeRole::active) {
+      set_.next_id = 0;  // It has only followed the active node's.
       follower_.keep_events(std::exchange(fresh_effects_, {}), commits_.next_serial());
+    }
     while (!fresh_effects_.empty()) record(std::exchange(fresh_effects_, {}));
     if (set_.empty() && waiting_.callbacks.empty() && waiting_.effects.empty()) return;
 

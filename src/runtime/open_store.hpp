@@ -27,6 +27,10 @@ class OpenStore {
   /// An emergency must get in while the store cannot be read, so the last known tokens then stand.
   const store::TokenBook& fresh_tokens();
   std::optional<store::Token> authenticate(std::string_view secret);
+  Expected<void> read_tokens() { return tokens_->refresh(); }
+  Expected<std::vector<store::Document>> documents(std::string_view kind);
+  /// During `work`, documents() gives these: a takeover must neither wait for the store nor fail with it.
+  void with_documents(std::vector<store::Document> documents, const std::function<void()>& work);
   template <class Work>
   auto with_reader(Work work) {
     const std::lock_guard lock(reader_mutex_);
@@ -41,6 +45,8 @@ class OpenStore {
   std::unique_ptr<store::TokenBook> tokens_;
   std::mutex reader_mutex_;
   std::unique_ptr<store::Reader> reader_;
+  std::mutex handed_mutex_;
+  std::optional<std::vector<store::Document>> handed_over_;
   std::unique_ptr<store::Cluster> cluster_;  ///< Last, since its threads use the tokens.
 };
 

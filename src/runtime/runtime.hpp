@@ -26,6 +26,9 @@ class Runtime {
   /// For commands. Asking for it has the runtime collect the changes and effects soon after.
   virtual Engine& engine() = 0;
 
+  /// False while this node may have a successor, so that even a refusal may be wrong. after_commit() then
+  /// waits.
+  [[nodiscard]] virtual bool may_answer() const { return true; }
   /// Runs `then` once all that has changed so far is committed, and before the effects of those changes.
   virtual void after_commit(Urgency urgency, Committed then) = 0;
   /// `listener` gets each effect once the changes behind it are committed, and picks out its own.

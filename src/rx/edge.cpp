@@ -16,8 +16,8 @@ Edge::Edge(diameter::Node& node, Runtime& runtime, peers::Peers& peers, const Op
   const auto triage = [&runtime](const diameter::Message& request, const diameter::Origin& origin) {
     return classify(runtime.view(), request, origin.mission_critical);
   };
-  node.serve(diameter::Application::rx,
-             {{diameter::Command::aa, diameter::Command::session_termination}, handle, triage});
+  sides_.offer(diameter::Application::rx,
+               {{diameter::Command::aa, diameter::Command::session_termination}, handle, triage});
 
   runtime.on_effect([this](const Effect& effect) { carry_out(effect); });
 }

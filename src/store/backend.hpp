@@ -37,7 +37,7 @@ class Reader {
   /// By kind and key. An empty `kind` is all of them.
   virtual Expected<void> walk(Shelf shelf, std::string_view kind, const DocumentVisitor& visit) = 0;
   virtual Expected<std::vector<LogEntry>> read(const LogQuery& query) = 0;
-  /// Differs after any change of a token, by any process. It is asked for each request, so it is cheap.
+  /// Differs after any change of a token, by any process. SQLite is asked for each request.
   virtual Expected<std::uint64_t> token_revision() = 0;
 
   Expected<std::vector<Document>> documents(std::string_view kind);

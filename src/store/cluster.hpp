@@ -16,6 +16,11 @@ namespace bluelight::store {
 
 /// What others have committed: the present form of each row that has changed.
 struct News {
+  struct Takeover {
+    Counters counters;
+    std::vector<Document> documents;  ///< The region's own, and those of first_token_kind.
+  };
+
   struct DirectoryRow {
     Document document;  ///< An erased record has its last body.
     bool erased = false;
@@ -33,7 +38,7 @@ struct News {
   std::optional<std::vector<Document>> state;  ///< All of that shelf.
   ChangeSet sessions;                          ///< By id. An erased one has no kind.
   bool loaded = false;                         ///< With this, the node has everything for the first time.
-  std::optional<Counters> takeover;            ///< With this, it has all that its predecessor committed.
+  std::optional<Takeover> takeover;            ///< With this, it has all that its predecessor committed.
 };
 
 /// How a node is known to the others, and asks them when the store cannot tell.
@@ -49,9 +54,11 @@ class Cluster {
  public:
   /// Each is called on one of the cluster's own threads.
   struct Listener {
-    std::function<void(News)> news;  ///< The next comes only after news_taken().
-    std::function<void()> tokens_changed;
+    std::function<void(News)> news;                  ///< The next comes only after news_taken().
+    std::function<Expected<void>()> tokens_changed;  ///< After an error it is called again.
     std::function<void(const std::string& cause)> store_lost;
+    /// The store is there, but its news has not been readable for some time.
+    std::function<void(const std::string& cause)> news_lost;
     /// What the node holds is no longer the region's state. It must answer nobody, and begin anew.
     std::function<void(const std::string& cause)> dismissed;
   };
@@ -81,8 +88,9 @@ class Cluster {
   virtual void doubt() = 0;
   /// Whether the node may answer: it is sure of its place, and has been so since the last doubt().
   [[nodiscard]] virtual bool may_answer() const = 0;
-  /// Has the next look at the tokens ask the store. It does so only now and then, whoever calls it.
-  virtual void doubt_tokens() = 0;
+  /// Returns once `tokens_changed` has had this node's own changes of them, or with `everyones` all that are
+  /// committed. The wait is short, and is left out when there have been too many.
+  virtual void await_tokens(bool everyones) = 0;
 };
 
 }  // namespace bluelight::store

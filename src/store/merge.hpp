@@ -13,8 +13,8 @@ namespace bluelight::store {
 boost::json::object merge_members(const boost::json::object& base, const boost::json::object& ours,
                                   boost::json::object theirs);
 
-/// The same for the stored texts of a record of the directory. Where the outcome would be no valid record,
-/// ours stands whole.
+/// The same for the stored texts of a record of the directory. A clearing ends no emergency that was raised
+/// meanwhile. Where the outcome would be no valid record, ours stands whole.
 std::string merge_records(std::string_view kind, const std::optional<std::string>& base,
                           const std::string& ours, const std::string& theirs);
 

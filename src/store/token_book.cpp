@@ -18,16 +18,19 @@ Expected<std::vector<Token>> read_tokens(Reader& reader) {
 }
 
 Expected<void> TokenBook::refresh() {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard reading(reader_mutex_);
   const auto revision = reader_->token_revision();
   if (!revision) return fail(revision.error());
   if (*revision == revision_) return {};
   auto tokens = read_tokens(*reader_);
   if (!tokens) return fail(tokens.error());
   revision_ = *revision;
-  tokens_ = std::move(*tokens);
-  by_hash_.clear();
-  for (std::size_t index = 0; index < tokens_.size(); ++index) by_hash_.emplace(tokens_[index].hash, index);
+  std::map<std::string, std::size_t> by_hash;
+  for (std::size_t index = 0; index < tokens->size(); ++index) by_hash.emplace((*tokens)[index].hash, index);
+
+  const std::lock_guard lock(mutex_);
+  tokens_.swap(*tokens);
+  by_hash_.swap(by_hash);
   return {};
 }
 

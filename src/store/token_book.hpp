@@ -28,9 +28,10 @@ class TokenBook {
   [[nodiscard]] std::vector<Token> all() const;
 
  private:
-  mutable std::mutex mutex_;
+  std::mutex reader_mutex_;  ///< Apart, so that no search waits for the store.
   std::unique_ptr<Reader> reader_;
   std::optional<std::uint64_t> revision_;
+  mutable std::mutex mutex_;
   std::vector<Token> tokens_;
   std::map<std::string, std::size_t> by_hash_;
 };

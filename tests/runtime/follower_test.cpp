@@ -83,6 +83,15 @@ TEST_F(FollowerTest, AUserWhoseAgencyWasErasedElsewhereCanRaiseAnEmergency) {
   EXPECT_FALSE(engine.change_directory({{User{.id = "bob", .agency = "fire"}}}, clock.now()));
 }
 
+TEST_F(FollowerTest, AUserWhoseTemplateWentToAnotherAgencyElsewhereCanRaiseAnEmergency) {
+  User user = ann;
+  user.template_id = "crew";
+  hear({.revision = 2}, {{Template{.id = "crew", .agency = "police"}}, {user}});
+  user.responder_emergency = in_danger.responder_emergency;
+  change_here(user, 1);
+  EXPECT_TRUE(held().responder_emergency);
+}
+
 TEST(ReadNews, NamesADamagedSessionAndSetsAsideARecordThatItCannotRead) {
   EXPECT_THAT(store::error_of(ReadNews::of({.sessions = store::call_set(0, 7, "nonsense")})),
               testing::HasSubstr("is damaged (call 7"));

@@ -101,6 +101,30 @@ TEST_F(PostgresTest, AChangeFromOneRegionDoesNotUndoAnEmergencyFromAnother) {
   EXPECT_EQ(stored_user(), both);
 }
 
+TEST_F(PostgresTest, ALateClearingEndsNoNewerEmergencyAndEachStateKeepsItsLatestStamp) {
+  const auto at = [](int seconds) { return Time{std::chrono::seconds{seconds}}; };
+  User first = ann;
+  first.responder_emergency = Raised{.at = at(5), .by = "ann"};
+  User second = ann;
+  second.responder_emergency = Raised{.at = at(9), .by = "ann"};
+  second.as_of.responder_emergency = at(9);
+  User cleared = ann;
+  cleared.as_of = {.duty = at(6), .responder_emergency = at(7)};
+  must(write_set(*north, change_of(std::nullopt, second)));
+  must(write_set(*south, change_of(first, cleared)));
+
+  second.as_of.duty = at(6);
+  EXPECT_EQ(stored_user(), second);
+  User renamed = second;
+  renamed.name = "Ann";
+  User calm = second;
+  calm.responder_emergency.reset();
+  must(write_set(*north, change_of(second, renamed)));
+  must(write_set(*south, change_of(second, calm)));
+  calm.name = "Ann";
+  EXPECT_EQ(stored_user(), calm);
+}
+
 TEST_F(PostgresTest, OfAnErasureAndAChangeTheLaterStands) {
   User named = ann;
   named.name = "Ann";

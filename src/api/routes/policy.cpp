@@ -75,7 +75,7 @@ Answer adopt_policy(const Request& request, PolicyDesk& desk, const Candidate& c
                .change = [&desk, candidate](Engine& /*engine*/) -> Expected<Done, Problem> {
                  candidate.edit ? desk.apply_edit(candidate.policy, candidate.text)
                                 : desk.apply_source(candidate.policy, candidate.text);
-                 return Done{.body = show_candidate(*candidate.policy), .in_slices = true};
+                 return Done{.body = show_candidate(*candidate.policy), .calls_unknown = true};
                }};
 }
 

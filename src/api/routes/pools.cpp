@@ -76,7 +76,7 @@ Answer hold_pool(const Request& request) {
                       request.text("reason")};
   return Write{.change = [hold, now = request.now](Engine& engine) -> Expected<Done, Problem> {
     if (const auto held = engine.hold_pool(hold, now); !held) return fail(Problem{404, held.error()});
-    return Done{.body = show_hold(hold), .in_slices = true};
+    return Done{.body = show_hold(hold), .calls_unknown = true};
   }};
 }
 
@@ -84,7 +84,7 @@ Answer release_pool(const Request& request) {
   return Write{.change = [&request](Engine& engine) -> Expected<Done, Problem> {
     const std::string name = request.path("name");
     if (!engine.release_pool(name, request.now) && !engine.pool(name)) return fail(not_found("pool", name));
-    return Done{.in_slices = true};
+    return Done{.calls_unknown = true};
   }};
 }
 

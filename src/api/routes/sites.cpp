@@ -61,7 +61,7 @@ Answer confirm_work(SiteDesk& desk, const sites::Delivery& delivery) {
                                        {"changes", delivery.outcome.changes},
                                        {"conflicts", delivery.outcome.conflict_count}}},
                .change = [body](Engine& /*engine*/) -> Expected<Done, Problem> {
-                 return Done{.body = body, .in_slices = true};
+                 return Done{.body = body, .calls_unknown = true};
                }};
 }
 

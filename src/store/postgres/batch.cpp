@@ -10,6 +10,11 @@ namespace {
 
 constexpr std::size_t rows_per_statement = 10'000;
 
+/// At least one.
+std::size_t parts_in(std::size_t rows) {
+  return std::max<std::size_t>((rows + rows_per_statement - 1) / rows_per_statement, 1);
+}
+
 template <class Row>
 std::span<Row> part_of(std::span<Row> rows, std::size_t index) {
   rows = rows.subspan(std::min(index * rows_per_statement, rows.size()));
@@ -63,10 +68,13 @@ void Batch::add_keyed(const KeyedRow& row) {
   if (row.body) coalesced.body = *row.body;
 }
 
+std::size_t Batch::regional_statements() const {
+  return parts_in(
+      std::max({sessions_.size(), entries_of(Log::usage).size(), entries_of(Log::events).size()}));
+}
+
 std::size_t Batch::statements() const {
-  std::size_t most = std::max({std::size_t{1}, sessions_.size(), directory_.size()});
-  for (const auto& entries : entries_) most = std::max(most, entries.size());
-  return (most + rows_per_statement - 1) / rows_per_statement;
+  return regional_statements() - 1 + parts_in(std::max(directory_.size(), entries_of(Log::audit).size()));
 }
 
 Query Batch::statement(std::size_t index, std::uint64_t attempt) const {
@@ -74,11 +82,14 @@ Query Batch::statement(std::size_t index, std::uint64_t attempt) const {
   query.call("begin_commit", link_.node, attempt, serial_);
   if (index == 0) call_fence(query);
   call_sessions(query, part_of(std::span(sessions_), index));
+  for (const Log log : {Log::usage, Log::events}) call_entries(query, log, part_of(entries_of(log), index));
+
   // What all regions share comes last, since its lock is held to the end.
-  for (const Log log : {Log::usage, Log::events, Log::audit})
-    call_entries(query, log, part_of(std::span(entries_.at(static_cast<std::size_t>(log))), index));
-  call_directory(query, part_of(std::span(directory_), index));
-  if (index > 0) return query;
+  if (index + 1 < regional_statements()) return query;
+  const std::size_t shared = index + 1 - regional_statements();
+  call_entries(query, Log::audit, part_of(entries_of(Log::audit), shared));
+  call_directory(query, part_of(std::span(directory_), shared));
+  if (shared > 0) return query;
   for (const auto& [place, rows] : shelves_) {
     query.call("put_shelf", place.first, name_of(place.second), column(rows, &KeyedRow::kind),
                column(rows, &KeyedRow::key), column(rows, &KeyedRow::body));

@@ -39,6 +39,10 @@ class Batch {
     bool merged = false;
   };
 
+  [[nodiscard]] std::span<const LogEntry* const> entries_of(Log log) const {
+    return entries_.at(static_cast<std::size_t>(log));
+  }
+  [[nodiscard]] std::size_t regional_statements() const;
   void add_keyed(const KeyedRow& row);
   void call_fence(Query& query) const;
   void call_sessions(Query& query, std::span<const Session> sessions) const;

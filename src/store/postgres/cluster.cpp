@@ -13,15 +13,15 @@
 namespace bluelight::store {
 namespace {
 
-/// Each unknown token would otherwise cost a round trip on the thread that serves all of HTTP.
-constexpr Duration token_doubt_pause = std::chrono::milliseconds{10};
+// Anyone can send an unknown token, and the thread that waits serves all of HTTP. So waits may take a
+// twentieth of the time, and this much of it can be saved up.
+constexpr Duration token_wait_savings = std::chrono::milliseconds{250};
+constexpr int time_per_token_wait = 20;
 
 /// The lease and the feed each have a thread, so that a long load delays no beat.
 class PostgresCluster final : public Cluster {
  public:
-  explicit PostgresCluster(const Settings& settings) : link_(std::make_shared<postgres::Link>(settings)) {
-    link_->told_of_tokens = true;
-  }
+  explicit PostgresCluster(const Settings& settings) : link_(std::make_shared<postgres::Link>(settings)) {}
   ~PostgresCluster() override { leave(); }
   PostgresCluster(const PostgresCluster&) = delete;
   PostgresCluster& operator=(const PostgresCluster&) = delete;
@@ -31,12 +31,18 @@ class PostgresCluster final : public Cluster {
   void join(Introduction introduction, Listener listener) override {
     listener_ = std::move(listener);
     lease_.emplace(link_, std::move(introduction), listener_);
+    feed_.emplace(link_, listener_, bell_, [this](News news) { deliver(std::move(news)); });
     joined_ = true;
     lease_thread_ = std::jthread([this](const std::stop_token& stop) {
       pthread_setname_np(pthread_self(), "bl-lease");
       while (pause(stop, lease_->step())) continue;
     });
-    feed_thread_ = std::jthread([this](const std::stop_token& stop) { run_feed(stop); });
+    feed_thread_ = std::jthread([this](const std::stop_token& stop) {
+      pthread_setname_np(pthread_self(), "bl-feed");
+      while (pause(stop, feed_->step())) {
+        if (feed_->has_loaded()) lease_->allow_takeover();
+      }
+    });
   }
 
   void news_taken() override {
@@ -51,6 +57,7 @@ class PostgresCluster final : public Cluster {
     for (std::jthread* thread : {&lease_thread_, &feed_thread_}) thread->request_stop();
     link_->ended = true;
     bell_.ring();
+    news_taken();
     for (std::jthread* thread : {&lease_thread_, &feed_thread_}) *thread = {};
   }
 
@@ -64,29 +71,29 @@ class PostgresCluster final : public Cluster {
 
   [[nodiscard]] bool may_answer() const override { return !joined_ || lease_->may_answer(); }
 
-  void doubt_tokens() override {
-    const auto now = std::chrono::steady_clock::now();
-    if (now < next_token_doubt_.load()) return;
-    next_token_doubt_ = now + token_doubt_pause;
-    link_->tokens_in_doubt = true;
+  void await_tokens(bool everyones) override {
+    using Steady = std::chrono::steady_clock;
+    if (!joined_ || !link_->reachable || (!everyones && !link_->changed_tokens)) return;
+    const std::lock_guard lock(token_mutex_);
+    const Steady::time_point start = Steady::now();
+    saving_since_ = std::max(saving_since_, start - token_wait_savings * time_per_token_wait);
+    // What this node has just revoked must not work, however many unknown tokens there are.
+    const bool is_own = link_->changed_tokens.exchange(false);
+    const auto deadline =
+        start + (is_own ? token_wait_savings : (start - saving_since_) / time_per_token_wait);
+    const std::uint64_t ring = bell_.ring();
+    while (feed_->tokens_read() < ring && Steady::now() < deadline)
+      std::this_thread::sleep_for(std::chrono::microseconds{100});
+    if (!is_own) saving_since_ += (Steady::now() - start) * time_per_token_wait;
   }
 
  private:
-  void run_feed(const std::stop_token& stop) {
-    pthread_setname_np(pthread_self(), "bl-feed");
-    postgres::Feed feed(link_, listener_, bell_, [&](News news) {
-      await_taking(stop);
-      if (const std::lock_guard lock(mutex_); !std::exchange(news_is_out_, true))
-        listener_.news(std::move(news));
-    });
-    while (pause(stop, feed.step())) {
-      if (feed.has_loaded()) lease_->allow_takeover();
-    }
-  }
-
-  void await_taking(const std::stop_token& stop) {
+  void deliver(News news) {
     std::unique_lock lock(mutex_);
-    wake_.wait(lock, stop, [this] { return !news_is_out_; });
+    wake_.wait(lock, [this] { return !news_is_out_ || link_->ended; });
+    news_is_out_ = true;
+    lock.unlock();
+    if (!link_->ended) listener_.news(std::move(news));
   }
 
   /// False when it is time to stop.
@@ -100,8 +107,10 @@ class PostgresCluster final : public Cluster {
   Listener listener_;
   postgres::Bell bell_;
   std::optional<postgres::Lease> lease_;
+  std::optional<postgres::Feed> feed_;
   std::atomic<bool> joined_ = false;
-  std::atomic<std::chrono::steady_clock::time_point> next_token_doubt_;
+  std::mutex token_mutex_;
+  std::chrono::steady_clock::time_point saving_since_ = std::chrono::steady_clock::time_point::min();
   std::mutex mutex_;
   std::condition_variable_any wake_;
   bool news_is_out_ = false;

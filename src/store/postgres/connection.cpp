@@ -20,10 +20,11 @@ namespace {
 constexpr Duration wait_slice = std::chrono::milliseconds{50};
 
 /// Plans are kept while tables grow from nothing, so they must use the indexes from the start. A client that
-/// freezes or vanishes must not keep its locks.
+/// freezes or vanishes must not keep its locks, nor one that gives up its statement running.
 constexpr const char* session_settings =
     "SET search_path = bluelight; SET enable_seqscan = off; SET jit = off; SET statement_timeout = 0;"
     "SET default_transaction_isolation = 'read committed'; SET idle_in_transaction_session_timeout = '2s';"
+    "SET client_connection_check_interval = '1s';"
     "SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 1; SET tcp_keepalives_count = 5";
 
 std::string first_line(const char* message) {

@@ -11,12 +11,39 @@ constexpr Duration feed_patience = std::chrono::seconds{30};
 constexpr Duration standby_pause = std::chrono::milliseconds{50};
 constexpr Duration active_pause = std::chrono::milliseconds{250};
 
+constexpr std::uint64_t failures_worth_telling = 20;
+
 // One statement, so that the serial and the rows are of one moment.
 constexpr const char* select_directory_news =
     "SELECT s.revision, s.token_revision, (SELECT serial FROM nodes WHERE id = $1), "
     "(SELECT commits FROM regions WHERE name = $2), d.* FROM store s LEFT JOIN "
     "(SELECT revision, kind, key, CASE WHEN author <> $1 THEN body END, erased IS NOT NULL FROM directory "
     "WHERE revision > $3 ORDER BY revision LIMIT $4) d ON true ORDER BY d.revision";
+
+enum DirectoryNewsColumn : std::uint8_t {
+  head_column,
+  tokens_column,
+  serial_column,
+  commits_column,
+  revision_column,
+  kind_column,
+  key_column,
+  body_column,  ///< NULL where this node wrote it.
+  erased_column,
+};
+
+News directory_news_in(const Rows& rows) {
+  News news{.at_end = std::cmp_less(rows.size(), rows_per_page), .own_serial = rows.number(0, serial_column)};
+  news.revision = news.at_end ? rows.number(0, head_column) : rows.number(rows.size() - 1, revision_column);
+  for (int row = 0; row < rows.size(); ++row) {
+    if (rows.is_null(row, body_column)) continue;
+    news.directory.push_back(
+        {{rows.text(row, kind_column), rows.text(row, key_column), rows.text(row, body_column)},
+         rows.flag(row, erased_column),
+         rows.number(row, revision_column)});
+  }
+  return news;
+}
 
 constexpr const char* select_session_news =
     "SELECT id, s.is_call, s.record "
@@ -44,7 +71,10 @@ Duration Feed::step() {
     catch_up();
     connection_.await_notice(taken_over_ ? active_pause : standby_pause, bell_.descriptor());
   });
+  failures_ = followed || !link_->reachable ? 0 : failures_ + 1;
   if (followed) return {};
+  if (failures_ == failures_worth_telling) listener_.news_lost(followed.error());
+
   connection_.close();
   if (commit_ && !loaded_) begin_anew("loading broke off: " + followed.error());
   return standby_pause;
@@ -58,7 +88,9 @@ void Feed::catch_up() {
   if (!loaded_) return load_region();
   if (commit != commit_) follow_region();
   if (!has_claimed) return;
-  deliver_({.revision = revision_, .takeover = read_counters(connection_)});
+  deliver_(
+      {.revision = revision_,
+       .takeover = News::Takeover{read_counters(connection_), read_shelf(connection_, Shelf::documents)}});
   taken_over_ = true;
 }
 
@@ -67,27 +99,27 @@ std::uint64_t Feed::follow_directory() {
   while (true) {
     const Rows rows = connection_.run(
         Query(select_directory_news, link_->node, link_->settings.region, revision_, rows_per_page));
-    News news{.at_end = std::cmp_less(rows.size(), rows_per_page), .own_serial = rows.number(0, 2)};
-    news.revision = news.at_end ? rows.number(0, 0) : rows.number(rows.size() - 1, 4);
+    follow_tokens(rows.number(0, tokens_column));
+    tokens_read_ = asked;
+
+    News news = directory_news_in(rows);
     if (news.revision < revision_ && !taken_over_) begin_anew("the store has gone back in time");
-    for (int row = 0; row < rows.size(); ++row) {
-      if (!rows.is_null(row, 7))
-        news.directory.push_back({{rows.text(row, 5), rows.text(row, 6), rows.text(row, 7)},
-                                  rows.flag(row, 8),
-                                  rows.number(row, 4)});
-    }
-    if (std::exchange(token_revision_, rows.number(0, 1)) != rows.number(0, 1)) {
-      link_->tokens_in_doubt = true;
-      listener_.tokens_changed();
-    }
     const bool at_end = news.at_end;
-    const bool has_moved = std::exchange(revision_, news.revision) != news.revision;
-    const bool is_awaited = at_end && std::exchange(answered_, asked) != asked;
-    news.answers = answered_;
-    if (std::exchange(own_serial_, news.own_serial) != news.own_serial || has_moved || is_awaited)
+    news.answers = at_end ? asked : answered_;
+    if (news.revision != revision_ || news.own_serial != own_serial_ || news.answers != answered_) {
+      revision_ = news.revision;
+      own_serial_ = news.own_serial;
+      answered_ = news.answers;
       deliver_(std::move(news));
-    if (at_end) return rows.number(0, 3);
+    }
+    if (at_end) return rows.number(0, commits_column);
   }
+}
+
+void Feed::follow_tokens(std::uint64_t revision) {
+  if (revision == token_revision_) return;
+  obey(listener_.tokens_changed());
+  token_revision_ = revision;
 }
 
 void Feed::load_region() {

@@ -19,11 +19,14 @@ class Feed {
   /// Catches up, and waits a little for more or for the bell. It gives the pause until the next time.
   Duration step();
   [[nodiscard]] bool has_loaded() const { return loaded_; }
+  /// The last ring of the bell after which the tokens were read. Any thread may ask.
+  [[nodiscard]] std::uint64_t tokens_read() const { return tokens_read_; }
 
  private:
   void catch_up();
   /// Gives the number of the region's latest commit.
   std::uint64_t follow_directory();
+  void follow_tokens(std::uint64_t revision);
   void load_region();
   void follow_region();
   std::uint64_t latest_commit();
@@ -38,7 +41,9 @@ class Feed {
   std::uint64_t own_serial_ = 0;
   std::uint64_t answered_ = 0;
   std::optional<std::uint64_t> token_revision_;
+  std::atomic<std::uint64_t> tokens_read_ = 0;
   std::optional<std::uint64_t> commit_;  ///< The region has been read, or is being loaded, up to here.
+  std::uint64_t failures_ = 0;
   bool loaded_ = false;
   bool taken_over_ = false;
 };

@@ -28,34 +28,47 @@ Lease::Lease(std::shared_ptr<Link> link, Introduction introduction, const Cluste
 Duration Lease::step() {
   const std::uint64_t doubts = doubts_;
   const bool was_open = connection_.is_open();
-  const auto claimed = attempt(link_->settings.location, [&] {
+  bool has_claimed = false;
+  const auto reached = attempt(link_->settings.location, [&] {
     if (!was_open) enter();
-    if (link_->term == 0) return watch();
-    renew();
-    return false;
+    if (link_->term == 0) {
+      has_claimed = watch();
+    } else {
+      renew();
+    }
   });
+  has_session_ = reached.has_value();
   if (link_->ended) {
     dismiss("another node has taken over the region");
     return tick();
   }
-  has_session_ = claimed.has_value();
-  if (claimed) {
-    link_->reachable = true;
-    lost_since_.reset();
-    doubts_settled_ = doubts;
-    return *claimed ? Duration{} : tick();
+  if (reached) {
+    note_store_reached(doubts);
+    return has_claimed ? Duration{} : tick();
   }
+  // One session that breaks says nothing of the store: a successor ends them all.
+  was_open ? note_session_lost() : note_store_lost(reached.error());
+  return was_open ? Duration{} : tick();
+}
 
+void Lease::note_store_reached(std::uint64_t doubts) {
+  link_->reachable = true;
+  lost_since_.reset();
+  doubts_settled_ = doubts;
+  alone_ = false;
+}
+
+void Lease::note_session_lost() {
   connection_.close();
   if (!lost_since_) lost_since_ = LeaseClock::now();
-  // One session that breaks says nothing of the store: a successor ends them all.
-  if (!was_open) lose_store(claimed.error());
-  if (!consult_siblings() && !was_open) {
-    // Nobody is known to be taking over, and calls must go on.
-    sure_until_ = Moment::max();
-    doubts_settled_ = doubts_.load();
-  }
-  return was_open ? Duration{} : tick();
+  consult_siblings();
+}
+
+void Lease::note_store_lost(const std::string& cause) {
+  has_lost_store_ = true;
+  if (link_->reachable.exchange(false)) listener_.store_lost(cause);
+  note_session_lost();
+  if (!awaits_successor()) alone_ = true;
 }
 
 Place Lease::place() const {
@@ -68,7 +81,7 @@ Place Lease::place() const {
           .active_api = active_api_};
 }
 
-bool Lease::is_sure() const { return !link_->ended && LeaseClock::now() < sure_until_.load(); }
+bool Lease::is_sure() const { return !link_->ended && (alone_ || LeaseClock::now() < sure_until_.load()); }
 
 void Lease::enter() {
   connection_.open();
@@ -115,6 +128,7 @@ bool Lease::watch() {
             .absence = same_holder && !region.holder_is_present ? watch_.absence + passed : Duration{},
             .beats = beats,
             .saw_present = region.holder_is_present || (same_holder && watch_.saw_present)};
+  if (has_lost_store_ && watch_.silence >= link_->settings.lease && holder_serves_on()) watch_.silence = {};
   if (!may_take_over_ || !holder_is_gone(watch_)) return false;
   claim_region(connection_, region.term);
   return true;
@@ -130,25 +144,29 @@ bool Lease::holder_is_gone(const Watch& watch) const {
   return watch.silence >= lease || (watch.saw_present && watch.absence >= ticks_of_absence * tick());
 }
 
-void Lease::lose_store(const std::string& cause) {
-  has_lost_store_ = true;
-  if (link_->reachable.exchange(false)) listener_.store_lost(cause);
+/// To take over from such a holder would lose all that it has answered since the outage began.
+bool Lease::holder_serves_on() const {
+  const std::optional<Place> holder = introduction_.ask(watch_.region.holder_api);
+  return holder && holder->group == place().group && holder->term == watch_.region.term &&
+         holder->role == NodeRole::active;
 }
 
-bool Lease::consult_siblings() {
+void Lease::consult_siblings() {
   const std::string group = place().group;
-  bool one_has_store = false;
   for (auto& [api, sibling] : siblings_) {
     // One that is taking over may be too busy to answer, so silence changes nothing.
-    if (const std::optional<Place> other = introduction_.ask(api)) {
-      const bool is_sibling = other->group == group && other->term != link_->term;
-      if (is_sibling && other->term > link_->term)
-        dismiss(fmt::format("the node at {} has taken over the region", api));
-      sibling.has_store = is_sibling && other->reaches_store && other->role != NodeRole::loading;
-    }
-    one_has_store |= sibling.has_store;
+    const std::optional<Place> other = introduction_.ask(api);
+    if (!other) continue;
+    const bool is_sibling = other->group == group && other->term != link_->term;
+    if (is_sibling && other->term > link_->term)
+      dismiss(fmt::format("the node at {} has taken over the region", api));
+    sibling.has_store = is_sibling && other->reaches_store && other->role != NodeRole::loading;
   }
-  return one_has_store && LeaseClock::now() - lost_since_.value_or(Moment{}) < 2 * link_->settings.lease;
+}
+
+bool Lease::awaits_successor() const {
+  return LeaseClock::now() - lost_since_.value_or(Moment{}) < 2 * link_->settings.lease &&
+         std::ranges::any_of(siblings_, [](const auto& sibling) { return sibling.second.has_store; });
 }
 
 void Lease::dismiss(const std::string& cause) {

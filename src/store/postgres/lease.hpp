@@ -25,7 +25,7 @@ class Lease {
   void allow_takeover() { may_take_over_ = true; }
   [[nodiscard]] Place place() const;
   void doubt() { ++doubts_; }
-  [[nodiscard]] bool may_answer() const { return is_sure() && doubts_settled_ == doubts_; }
+  [[nodiscard]] bool may_answer() const { return is_sure() && (alone_ || doubts_settled_ == doubts_); }
 
  private:
   using Moment = std::chrono::steady_clock::time_point;
@@ -52,9 +52,13 @@ class Lease {
   /// True if it has made a claim.
   bool watch();
   [[nodiscard]] bool holder_is_gone(const Watch& watch) const;
-  void lose_store(const std::string& cause);
-  /// True while one of them is about to take over.
-  bool consult_siblings();
+  [[nodiscard]] bool holder_serves_on() const;
+  /// `doubts` are those that came before the store was asked.
+  void note_store_reached(std::uint64_t doubts);
+  void note_session_lost();
+  void note_store_lost(const std::string& cause);
+  void consult_siblings();
+  [[nodiscard]] bool awaits_successor() const;
   void dismiss(const std::string& cause);
 
   std::shared_ptr<Link> link_;
@@ -68,6 +72,8 @@ class Lease {
   std::map<std::string, Sibling> siblings_;  ///< By their APIs.
 
   std::atomic<bool> has_session_ = true;
+  /// It has no store, nobody is known to be taking over, and calls must go on.
+  std::atomic<bool> alone_ = false;
   std::atomic<bool> may_take_over_ = false;
   std::atomic<Moment> sure_until_ = Moment::max();
   std::atomic<std::uint64_t> doubts_ = 0;

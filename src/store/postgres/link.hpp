@@ -18,9 +18,7 @@ struct Link {
   std::atomic<bool> ended = false;      ///< It is closing or has been succeeded, so every wait ends.
   /// While the lease cannot reach the store, no other connection tries.
   std::atomic<bool> reachable = true;
-  /// A node is told of each change of a token, so it need not ask for each request.
-  std::atomic<bool> told_of_tokens = false;
-  std::atomic<bool> tokens_in_doubt = true;
+  std::atomic<bool> changed_tokens = false;  ///< A commit has, and nobody has waited for them since.
 };
 
 }  // namespace bluelight::store::postgres

@@ -4,6 +4,7 @@
 
 #include "store/postgres/postgres.hpp"
 #include "store/postgres/schema.hpp"
+#include "store/token.hpp"
 
 namespace bluelight::store::postgres {
 namespace {
@@ -91,14 +92,8 @@ class PostgresReader final : public Reader {
   }
 
   Expected<std::uint64_t> token_revision() override {
-    Link& link = connection_.link();
-    if (link.told_of_tokens && !link.tokens_in_doubt.exchange(false)) return token_revision_;
-    return attempt(location(),
-                   [&] {
-                     const Query query("SELECT token_revision FROM store");
-                     return token_revision_ = ask([&] { return connection_.run(query); }).number(0, 0);
-                   })
-        .or_else([&](const std::string& /*cause*/) { link.tokens_in_doubt = true; });
+    const Query query("SELECT token_revision FROM store");
+    return attempt(location(), [&] { return ask([&] { return connection_.run(query); }).number(0, 0); });
   }
 
  private:
@@ -125,7 +120,6 @@ class PostgresReader final : public Reader {
 
   Connection connection_;
   bool frozen_ = false;
-  std::uint64_t token_revision_ = 0;
 };
 
 }  // namespace
@@ -145,9 +139,10 @@ Counters read_counters(Connection& connection) {
 }
 
 std::vector<Document> read_shelf(Connection& connection, Shelf shelf) {
-  return documents_in(
-      connection.run(Query("SELECT kind, key, body FROM shelves WHERE region = $1 AND shelf = $2",
-                           connection.link().settings.region, name_of(shelf))));
+  return documents_in(connection.run(
+      Query("SELECT kind, key, body FROM shelves WHERE region IN ($1, $2) AND shelf = $3 AND kind <> $4 "
+            "ORDER BY kind, key",
+            connection.link().settings.region, every_region, name_of(shelf), Bytes{token_kind})));
 }
 
 ChangeSet sessions_in(const Rows& rows) {

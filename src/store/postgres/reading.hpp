@@ -12,7 +12,7 @@ inline constexpr std::uint64_t rows_per_page = 2000;
 /// Starts a transaction that sees the store as of one moment.
 void begin_snapshot(Connection& connection);
 Counters read_counters(Connection& connection);
-/// All of the region's own.
+/// All but the tokens.
 std::vector<Document> read_shelf(Connection& connection, Shelf shelf);
 /// From rows of id, is_call and record.
 ChangeSet sessions_in(const Rows& rows);

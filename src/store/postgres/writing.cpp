@@ -63,7 +63,7 @@ class PostgresBackend final : public Backend {
     return attempt(location(), [&] {
       filling_ ? add_to_transaction(batch) : connection_.with_retry([&] { commit(batch, steps); });
       in_doubt_.clear();
-      if (batch.changes_tokens()) link_->tokens_in_doubt = true;
+      if (batch.changes_tokens()) link_->changed_tokens = true;
     });
   }
 
@@ -90,7 +90,7 @@ class PostgresBackend final : public Backend {
         "  WHERE erased < now() - interval '90 days' LIMIT 256 FOR UPDATE SKIP LOCKED))), "
         "oldest AS (SELECT number, made FROM changes WHERE region = $1 ORDER BY number LIMIT 2048) "
         "DELETE FROM changes WHERE region = $1 "
-        "AND number <= (SELECT max(number) FROM oldest WHERE made < now() - interval '2 minutes')",
+        "AND number <= (SELECT max(number) FROM oldest WHERE made < now() - interval '10 minutes')",
         link_->settings.region);
     // A failure here needs no alarm of its own: the next commit meets it too.
     if (connection_.is_open()) std::ignore = attempt(location(), [&] { connection_.run(query); });
