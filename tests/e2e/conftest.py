@@ -7,6 +7,9 @@ pytest.register_assert_rewrite("harness")
 from harness.bystanders import MEMORY_CAP, Bystanders  # noqa: E402
 from harness.daemon import Daemon  # noqa: E402
 from harness.lab import Lab  # noqa: E402
+from harness.networks import Direct  # noqa: E402
+from harness.postgresql import Server, new_data  # noqa: E402
+from harness.region import Region  # noqa: E402
 from harness.sanitizers import SANITIZER, Reports  # noqa: E402
 from harness.sites import Network  # noqa: E402
 
@@ -52,6 +55,39 @@ def network(start_lab, tmp_path):
     """A centre, of which a test makes sites."""
     with contextlib.ExitStack() as cleanup:
         yield Network(start_lab, tmp_path, cleanup)
+
+
+@pytest.fixture(scope="session")
+def postgresql_data():
+    with new_data() as data:
+        yield data
+
+
+@pytest.fixture(scope="session")
+def postgresql(postgresql_data):
+    """A server that many tests share, so none may stop it."""
+    with Server(postgresql_data) as server:
+        yield server
+
+
+@pytest.fixture
+def database(postgresql):
+    database = postgresql.new_database()
+    yield database
+    database.drop()
+
+
+@pytest.fixture
+def start_region(tmp_path, database):
+    """Starts nodes with the options of `Daemon`, on the test's database unless another is given."""
+    with contextlib.ExitStack() as cleanup:
+        def start(name="north", nodes=2, network=Direct, database=database, **options):
+            network = cleanup.enter_context(contextlib.closing(network()))
+            region = Region(name, tmp_path, database, network, **options)
+            cleanup.callback(region.close)
+            return region.start(nodes)
+
+        yield start
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -69,6 +69,7 @@ class Daemon:
         self.folder, self.config, self.log_file = folder, folder / "bluelight.yaml", folder / "daemon.log"
         self.address, self.api_address = address or free_address(), free_address()
         self.process, self.memory_cap = None, memory_cap
+        self.prefix = []  # A command that runs the program.
         self.settings = {
             "diameter": {"identity": "pcrf.localdomain", "realm": "localdomain",
                          "listen": [endpoint(self.address)],
@@ -97,11 +98,14 @@ class Daemon:
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
 
-    def start(self):
+    def launch(self):
+        command = [*self.prefix, *program(self.memory_cap), "serve", "--config", self.config]
         with self.log_file.open("ab") as log:
-            self.process = subprocess.Popen([*program(self.memory_cap), "serve", "--config", self.config],
-                                            stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-        wait_for(self.is_ready, "the daemon to be ready")
+            self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        return self
+
+    def start(self):
+        wait_for(self.launch().is_ready, "the daemon to be ready")
         return self
 
     def is_ready(self):

@@ -14,13 +14,14 @@ IN_OWN_NETWORK = "BLUELIGHT_OWN_NETWORK" in os.environ
 
 
 def run_in_own_network(test):
-    """Runs one test again, in a network namespace that holds nothing but loopback."""
+    """Runs one test again, in a network namespace that holds nothing but loopback. Returns its output."""
     as_root = [] if os.geteuid() == 0 else ["--map-root-user"]
     with_loopback = ["sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
-    again = [sys.executable, "-m", "pytest", test]
+    again = [sys.executable, "-m", "pytest", "-s", test]
     done = subprocess.run(["unshare", "--net", *as_root, *with_loopback, *again],
                           env=os.environ | {"BLUELIGHT_OWN_NETWORK": "1"}, capture_output=True, text=True)
     assert done.returncode == 0 and "1 passed" in done.stdout, done.stdout + done.stderr
+    return done.stdout
 
 
 def program(name):
