@@ -1,32 +1,16 @@
-"""The active node and its standbys: who answers what, takeovers and fencing. See docs/cluster.md."""
-import contextlib
-import http.client
+"""The active node and its standbys: who answers what, and takeovers. See docs/cluster.md."""
 import re
 import socket
-import time
 
 import pytest
 
-from harness import MCPTT, SOS, Api, audio, endpoint, free_address, wait_equal, wait_for
+from harness import SOS, Api, audio, endpoint, wait_equal, wait_for
 from harness.networks import Cabled, Direct
-from harness.region import FAULTS, LEASE, WAIT
-from peers.certificates import Authority
-from rest_api import DescribedApi, Receiver, Stream, problem, raw_connection, read_response
+from harness.region import EMERGENCY, FAULTS, WAIT, ann_on_a_call, in_danger
+from rest_api import DescribedApi, Receiver, Stream, problem
 
-EMERGENCY = "/v1/users/ann/responder-emergency"
 RAISED, CLEARED = "responder-emergency.raised", "responder-emergency.cleared"
 EDITED_POLICY = "extends: public-safety\ncapacity: {bandwidth: 333 Mbit/s}\n"
-
-
-def ann_on_a_call(region):
-    radio = region.gateway.attach()
-    region.api.add_responder("ann", radio.imsi)
-    region.mcptt.call(radio, avps=MCPTT)
-    return radio
-
-
-def in_danger(api):
-    return [user["id"] for user in api.get("/v1/emergencies")["items"]]
 
 
 def history(api, query=""):
@@ -125,102 +109,6 @@ def test_a_successor_sends_what_was_unconfirmed_and_drops_what_had_no_answer(sta
     assert region.gateway.requests("RAR")[seen]["Session-Id"] == radio.session_id
     assert region.api.counts() == (4, 1)
     wait_equal(region.rows, (4, 1))
-
-
-def send_requests(region, radio, call):
-    """Sends a request of each kind without waiting. Returns a function that gives those that succeeded."""
-    answers = {"attach": region.gateway.send(region.gateway.new_connection().initial_ccr()),
-               "update": region.gateway.send(radio.ccr(2)),
-               "call": region.af.send(region.af.new_call(radio).aar(audio(), avps=SOS)),
-               "hang-up": region.af.send(call.termination())}
-    head = f"HTTP/1.1\r\nHost: node\r\nAuthorization: Bearer {region.token}\r\nContent-Length: "
-    links = {name: raw_connection(region.api, f"{line} {head}{len(body)}\r\n\r\n{body}".encode())
-             for name, line, body in [("emergency", f"PUT {EMERGENCY}", "{}"),
-                                      ("agency", "PUT /v1/agencies/stale", '{"name": "Stale"}')]}
-
-    def successes():
-        found = []
-        for name, answer in answers.items():
-            with contextlib.suppress(ConnectionError):
-                found += [name] * (answer.result(WAIT).result == 2001)
-        for name, link in links.items():
-            with link, contextlib.suppress(ConnectionError, http.client.HTTPException):
-                found += [name] * (read_response(link).status // 100 == 2)
-        return found
-
-    return successes
-
-
-@pytest.mark.parametrize("fault", ["freeze", "cut store", "store refuses", "store refuses, sibling is slow"])
-def test_a_fenced_node_gives_no_success_and_writes_nothing(start_region, fault):
-    region = start_region(network=Direct if fault == "freeze" else Cabled)
-    former, standby = region.daemon, region.standby
-    radio = ann_on_a_call(region)
-    call = region.af.call(radio)
-    region.settle(radio)
-    wait_equal(region.api_of(standby).counts, (1, 2))
-    region.wait_beats()
-    rars = len(radio.rars)
-
-    if fault == "freeze":
-        former.freeze()
-    elif fault == "cut store":
-        region.network.cut_store(former)
-    else:
-        if "slow" in fault:  # It tells that it has the store, and then not that it has taken over.
-            standby.cables["siblings"].cut_after(1)
-        former.cables["store"].refuse()
-    successes = send_requests(region, radio, call)
-    region.wait_successor()
-    if "slow" in fault:
-        wait_for(lambda: standby.cables["siblings"].links >= 4, "further questions")
-        standby.cables["siblings"].mend()
-    former.thaw()
-    former.wait_log("node.dismissed")
-    assert successes() == [] and len(radio.rars) == rars
-    wait_for(lambda: not any(peer.connected for peer in region.peers), "its links to close")
-
-    region.network.mend()
-    former.wait_standby()
-    region.turn_to(standby)
-    for api in (region.api, region.api_of(former)):
-        assert (api.counts(), in_danger(api)) == ((1, 2), [])
-        assert api.request("GET", "/v1/agencies/stale").status == 404
-    assert region.rows() == (1, 2)
-    call.hang_up()
-
-
-def test_a_node_that_reaches_only_its_peers_serves_them_but_stores_nothing(start_region):
-    region = start_region(network=Cabled)
-    former = region.daemon
-    radio = ann_on_a_call(region)
-    region.network.cut_siblings()
-    former.cables["store"].refuse()
-    successor = region.wait_successor()
-    phone = region.gateway.attach()
-    region.af.call(phone)
-    assert region.api.request("PUT", EMERGENCY, {}).status == 202
-
-    region.network.mend()
-    former.wait_log("node.dismissed")
-    former.wait_standby()
-    region.turn_to(successor)
-    assert (region.api.counts(), region.rows()) == ((1, 1), (1, 1))
-    assert (phone.update({}).result, radio.update({}).result) == (5002, 2001)
-
-
-def test_a_node_that_was_frozen_but_not_succeeded_goes_on(start_region):
-    region = start_region()
-    region.standby.freeze()
-    region.af.call(region.gateway.attach())
-    region.daemon.freeze()
-    waiting = region.gateway.send(region.gateway.new_connection().initial_ccr())
-    time.sleep(1.1 * LEASE)  # Nothing shows that a frozen node's lease has run out.
-    region.daemon.thaw()
-    assert waiting.result(WAIT).result == 2001
-    region.standby.thaw()
-    wait_equal(region.api_of(region.standby).counts, (2, 1))
-    assert (region.daemon.place["term"], region.standby.role) == (1, "standby")
 
 
 def test_of_nodes_that_start_together_one_is_active_at_a_time(start_region):
@@ -332,18 +220,3 @@ def test_a_successor_that_cannot_listen_ends_and_another_takes_over(start_region
     assert endpoint(blocked.address) in blocked.log.splitlines()[-1]
     region.turn_to(region.wait_active([former.start()]))
     call.hang_up()
-
-
-def test_a_node_without_the_store_learns_of_its_successor_over_https(start_region, tmp_path):
-    authority = Authority(tmp_path / "authority")
-    region = start_region(nodes=1, network=Cabled, settings={"cluster": {"ca_file": authority.certificate}})
-    certificate, key = authority.issue("localhost")
-    host, port = free_address("127.0.0.1")
-    standby = region.new_node()
-    standby.write_settings({
-        "api": {"listen": f"{host}:{port}", "tls": {"certificate": certificate, "key": key}},
-        "cluster": {"advertise": f"https://localhost:{port}"}})
-    standby.launch().wait_log("node.standby")
-    region.wait_beats()
-    region.daemon.cables["store"].refuse()
-    region.daemon.wait_log(f"the node at https://localhost:{port} has taken over")

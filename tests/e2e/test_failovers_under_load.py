@@ -73,5 +73,7 @@ def test_in_network_namespaces(request, tmp_path):
         run_campaign(region.start(3))
 
 
-def test_through_relays(start_region):
-    run_campaign(start_region(network=Cabled, settings=TRIAL_SETTINGS))
+def test_through_relays(request):
+    if "FAILOVERS" not in os.environ and Namespaces.are_allowed():
+        pytest.skip("the same has run in network namespaces")
+    run_campaign(request.getfixturevalue("start_region")(network=Cabled, settings=TRIAL_SETTINGS))

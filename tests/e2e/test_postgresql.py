@@ -6,9 +6,9 @@ import pytest
 
 from harness import MCPTT, Api, Daemon, bluelight, endpoint, free_address, wait_equal
 from harness.postgresql import PASSWORD, Database
+from harness.region import EMERGENCY
 from rest_api import DescribedApi, Receiver
 
-EMERGENCY = "/v1/users/ann/responder-emergency"
 RECORDS = ["/v1/usage-records?limit=100", "/v1/audit?limit=100", "/v1/events/history?limit=100"]
 
 

@@ -4,14 +4,15 @@ import time
 
 import pytest
 
-from harness import MCPTT, Traffic, wait_equal, wait_for
+from harness import Traffic, wait_equal, wait_for
 from harness.networks import Cabled
 from harness.postgresql import PASSWORD, Server
-from harness.region import LEASE, WAIT
+from harness.region import EMERGENCY, LEASE, WAIT, ann_on_a_call
 from rest_api import problem
 
-EMERGENCY = "/v1/users/ann/responder-emergency"
 SETTINGS = {"timers": {"store_retry": "50 ms"}}
+SHORT_LEASE = LEASE / 2  # For the tests that wait out several.
+HASTY = {"timers": {**SETTINGS["timers"], "lease": f"{SHORT_LEASE} s"}}
 
 
 @pytest.fixture
@@ -51,9 +52,7 @@ def wait_recovered(region):
 def test_calls_and_emergencies_go_on_and_a_later_takeover_has_them(start_region, database, outage):
     region = start_region(settings=SETTINGS)
     standby = region.api_of(region.standby)
-    radio = region.gateway.attach()
-    region.api.add_responder("ann", radio.imsi)
-    region.mcptt.call(radio, avps=MCPTT)
+    radio = ann_on_a_call(region)
     ending = region.af.call(region.gateway.attach())
     wait_equal(standby.counts, (2, 2))
 
@@ -87,22 +86,23 @@ def test_calls_and_emergencies_go_on_and_a_later_takeover_has_them(start_region,
     call.hang_up()
 
 
-@pytest.mark.parametrize("old_sessions", ["linger", "end"])
-def test_a_standby_that_is_back_first_waits_for_the_active_node(start_region, database, old_sessions):
-    """The network was cut, so the server still has the active node's sessions, and they show it present."""
-    region = start_region(network=Cabled, settings=SETTINGS)
+@pytest.mark.parametrize("hears_it, leases", [(False, 1.2), (True, 3.3)])
+def test_a_standby_that_is_back_first_waits_for_the_active_node(start_region, database, hears_it, leases):
+    """The network was cut, so the server still has the active node's sessions, until they time out."""
+    region = start_region(network=Cabled, settings=HASTY)
+    if not hears_it:
+        region.network.cut_siblings()
     for node in region.nodes:
-        region.network.cut_store(node)
+        node.cables["store"].cut()
     region.af.call(region.gateway.attach())
-    wait_equal(lambda: region.standby.place["reaches_store"], False)
+    region.standby.wait_log("store.failing")
 
     region.standby.cables["store"].mend()
     wait_equal(lambda: region.standby.place["reaches_store"], True)
     back = time.monotonic()
-    if old_sessions == "end":
-        database.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity, bluelight.regions "
-                     "WHERE application_name = 'bluelight ' || holder")
-    time.sleep(max(0, back + 1.2 * LEASE - time.monotonic()))  # What is tested is that nothing happens.
+    database.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity, bluelight.regions "
+                 "WHERE application_name = 'bluelight ' || holder")
+    time.sleep(max(0, back + leases * SHORT_LEASE - time.monotonic()))  # Nothing is to happen.
     region.network.mend()
     assert region.standby.role == "standby"
     wait_recovered(region)
@@ -110,7 +110,7 @@ def test_a_standby_that_is_back_first_waits_for_the_active_node(start_region, da
 
 
 def test_an_active_node_that_ends_in_an_outage_leaves_only_what_was_stored(start_region, database):
-    region = start_region(settings=SETTINGS)
+    region = start_region(settings=HASTY)
     call = region.af.call(region.gateway.attach())
     with crashed(database.server):
         unstored = region.gateway.attach()

@@ -7,9 +7,8 @@ import pytest
 
 from harness import MCPTT, Api, wait_equal, wait_for
 from harness.networks import Cabled
-from harness.region import LEASE
+from harness.region import EMERGENCY, LEASE
 
-EMERGENCY = "/v1/users/ann/responder-emergency"
 RAISED, CLEARED = "responder-emergency.raised", "responder-emergency.cleared"
 PRIMARY = {"agency": "fire", "type": "primary"}
 markers = itertools.count()
@@ -39,6 +38,18 @@ def event_counts(region, query="&user=ann"):
 def together(*jobs):
     with ThreadPoolExecutor(len(jobs)) as pool:
         return [done.result() for done in [pool.submit(job) for job in jobs]]
+
+
+def overtake(region, slow, fast):
+    """The commit of `slow` is held in the region's cable until `fast` is done."""
+    def pass_by():
+        cable.wait_held()
+        fast()
+        cable.mend()
+
+    cable = region.daemon.cables["store"]
+    cable.cut_at(b"put_directory")
+    together(slow, pass_by)
 
 
 def converged(regions, path):
@@ -156,6 +167,21 @@ def test_two_regions_assign_to_one_incident_and_sign_in_at_once(regions):
     assert len(converged(regions, "/v1/users/ann")["devices"]) == 6
 
 
+def test_a_clearing_that_commits_late_ends_no_newer_emergency(start_region):
+    north, south = regions = start_region(nodes=1), start_region("south", nodes=1, network=Cabled)
+    radios = [radio_in(region) for region in regions]
+    north.api.put(EMERGENCY)
+    wait_arp(radios, 1)
+
+    def raise_anew():
+        north.api.delete(EMERGENCY)
+        north.api.put(EMERGENCY)
+
+    overtake(south, lambda: south.api.delete(EMERGENCY), raise_anew)
+    assert converged(regions, "/v1/users/ann")["responder_emergency"]
+    wait_arp(radios, 1)
+
+
 RACES = {
     "agency": ("/v1/agencies/x", {"name": "X"}, "/v1/users/ann", {"agency": "x", "type": "primary"}),
     "template": ("/v1/templates/x", {}, "/v1/users/ann", PRIMARY | {"template": "x"}),
@@ -168,21 +194,12 @@ RACES = {
 
 
 def test_an_erasure_that_races_with_a_use_leaves_emergencies_working(start_region):
-    """The south's commit is held in its cable while the north erases what it refers to."""
     north, south = regions = start_region(nodes=1), start_region("south", nodes=1, network=Cabled)
     radios = [radio_in(region) for region in regions]
-    cable = south.daemon.cables["store"]
     for erased, body, use, use_body in RACES.values():
         north.api.put(erased, body)
         converged(regions, erased)
-
-        def erase():
-            cable.wait_held()
-            north.api.delete(erased)
-            cable.mend()
-
-        cable.cut_at(b"put_directory")
-        together(lambda: south.api.put(use, use_body), erase)
+        overtake(south, lambda: south.api.put(use, use_body), lambda: north.api.delete(erased))
         for path in ("users", "users/ann/priority", "devices", "groups", "incidents?state=all"):
             converged(regions, f"/v1/{path}")
         north.api.put(EMERGENCY)

@@ -6,6 +6,7 @@ import signal
 import time
 from functools import cached_property
 
+from .af import MCPTT
 from .daemon import SANITIZED, Daemon, merged
 from .lab import Lab
 from .postgresql import PASSWORD
@@ -16,6 +17,18 @@ from .wait import PATIENCE, wait_for
 LEASE = 4 if SANITIZED else 2
 WAIT = PATIENCE + 5 * LEASE
 FAULTS = ["kill", "stop", "freeze", "cut store", "cut off"]
+EMERGENCY = "/v1/users/ann/responder-emergency"
+
+
+def ann_on_a_call(region):
+    radio = region.gateway.attach()
+    region.api.add_responder("ann", radio.imsi)
+    region.mcptt.call(radio, avps=MCPTT)
+    return radio
+
+
+def in_danger(api):
+    return [user["id"] for user in api.get("/v1/emergencies")["items"]]
 
 
 class Node(Daemon):
