@@ -1,22 +1,18 @@
 #include "runtime/live_runtime.hpp"
 
 #include <algorithm>
-#include <atomic>
+#include <optional>
 #include <utility>
 
 #include <spdlog/spdlog.h>
 
 #include "runtime/commits.hpp"
-#include "runtime/follower.hpp"
 #include "runtime/log_lines.hpp"
-#include "runtime/news_wait.hpp"
+#include "runtime/membership.hpp"
 #include "runtime/stored_state.hpp"
-#include "store/failure.hpp"
 
 namespace bluelight {
 namespace {
-
-using store::NodeRole;
 
 Urgency urgency_of_effect(const Effect& effect) {
   return std::visit(
@@ -25,16 +21,6 @@ Urgency urgency_of_effect(const Effect& effect) {
         return Urgency::background;
       },
       effect);
-}
-
-Event unreadable(const std::string& cause) {
-  return {
-      .type = "store.unreadable",
-      .alarm = true,
-      .details = {
-          {"cause", cause},
-          {"advice",
-           std::string("this node misses others' changes; mend the cause, or upgrade it to their version")}}};
 }
 
 /// A fault in one answer must not cost the others of its commit.
@@ -49,7 +35,7 @@ void call_guarded(const Callback& callback, const Argument& argument) {
 
 /// Each turn runs the engine's timers, and hands all that has changed since the last turn to the writer as
 /// one change set.
-class RunningEngine final : public LiveRuntime {
+class RunningEngine final : public LiveRuntime, Membership::Host {
  public:
   RunningEngine(boost::asio::io_context& io, const Clock& clock, std::shared_ptr<const Policy> policy,
                 const RuntimeSettings& settings, std::unique_ptr<OpenStore> store)
@@ -63,37 +49,25 @@ class RunningEngine final : public LiveRuntime {
                   .emit = [this](Event event) { emit(std::move(event)); },
                   .caught_up = [this] { ask_for_turn(); }}) {}
 
+  /// The store's threads end while this is still whole.
+  ~RunningEngine() override { close(); }
+  RunningEngine(const RunningEngine&) = delete;
+  RunningEngine& operator=(const RunningEngine&) = delete;
+
   Expected<void> restore() {
     if (store_->cluster() != nullptr) {
-      engine_.stand_by();
+      membership_.emplace(io_, clock_, settings_, *store_, engine_, static_cast<Host&>(*this));
       return {};
     }
     return store_
         ->with_reader([&](store::Reader& reader) {
           return restore_state(reader, engine_, now()).and_then([&] { return reader.counters(); });
         })
-        .map([this](const store::Counters& counters) { resume(counters); });
+        .map([this](const store::Counters& counters) { resume(counters, {}); });
   }
 
   void join(store::Introduction introduction, Fate fate) override {
-    fate_ = std::move(fate);
-    OpenStore* store = store_.get();
-    store->cluster()->join(
-        std::move(introduction),
-        {.news =
-             [this](store::News news) {
-               soon([this, read = std::make_shared<Expected<ReadNews>>(ReadNews::of(std::move(news)))] {
-                 hear(*read);
-               });
-             },
-         .tokens_changed = [store] { return store->read_tokens(); },
-         .store_lost =
-             [this](const std::string& cause) { soon([this, cause] { commits_.writer().give_up(cause); }); },
-         .news_lost = [this](const std::string& cause) { soon([this, cause] { emit(unreadable(cause)); }); },
-         .dismissed =
-             [this](const std::string& cause) {
-               soon([this, cause] { meet_fate(fate_.dismissed, cause); });
-             }});
+    if (membership_) membership_->join(std::move(introduction), std::move(fate));
   }
 
   void configure(const RuntimeSettings& settings) override {
@@ -115,9 +89,7 @@ class RunningEngine final : public LiveRuntime {
     return engine_;
   }
 
-  [[nodiscard]] bool may_answer() const override {
-    return store_->cluster() == nullptr || (!met_fate_ && store_->cluster()->may_answer());
-  }
+  [[nodiscard]] bool may_answer() const override { return !membership_ || membership_->may_answer(); }
 
   void after_commit(Urgency urgency, Committed then) override {
     changes().urgency = std::min(set_.urgency, urgency);
@@ -131,10 +103,7 @@ class RunningEngine final : public LiveRuntime {
   [[nodiscard]] store::Health health() const override { return commits_.writer().health(); }
 
   [[nodiscard]] store::Place place() const override {
-    store::Place place =
-        store_->cluster() != nullptr ? store_->cluster()->place() : store::Place{settings_.region};
-    place.role = role_;
-    return place;
+    return membership_ ? membership_->place() : store::Place{settings_.region};
   }
 
   std::uint64_t append(store::Log log, store::LogEntry entry) override {
@@ -167,14 +136,12 @@ class RunningEngine final : public LiveRuntime {
   }
 
   bool await_news(std::function<void()> then) override {
-    if (store_->cluster() == nullptr || !place().reaches_store) return false;
-    news_wait_.add(store_->cluster()->ask_for_news(), std::move(then));
-    return true;
+    return membership_ && membership_->await_news(std::move(then));
   }
 
   void emit(Event event) override {
     if (event.time == Time{}) event.time = now();
-    if (role_ != NodeRole::active) return log_effect(std::move(event));
+    if (membership_ && !membership_->is_active()) return log_effect(std::move(event));
     engine().take_effects(fresh_effects_);
     fresh_effects_.emplace_back(std::move(event));
   }
@@ -199,61 +166,24 @@ class RunningEngine final : public LiveRuntime {
   std::vector<store::Token> tokens() override { return store_->fresh_tokens().all(); }
 
  private:
-  /// Any thread may call it.
-  template <class Step>
-  void soon(Step step) {
-    run_soon(io_, [weak = std::weak_ptr(self_), step = std::move(step)] {
-      if (const auto self = weak.lock(); self && (*self)->store_) step();
+  void soon(std::function<void()> job) override {
+    run_soon(io_, [weak = std::weak_ptr(self_), job = std::move(job)] {
+      if (const auto self = weak.lock(); self && (*self)->store_) job();
     });
   }
 
-  void resume(const store::Counters& counters) {
+  void resume(const store::Counters& counters, std::vector<Effect> events) override {
     for (std::size_t log = 0; log < store::log_count; ++log)
       last_entry_.at(log) = std::max(last_entry_.at(log), counters.last_entry.at(log));
     commits_.writer().assume_stored(counters.next_id);
+    fresh_effects_ = std::move(events);
     engine().resume(counters.next_id, now());
-    role_ = NodeRole::active;
   }
 
-  void hear(Expected<ReadNews>& news) {
-    if (met_fate_) return;
-    if (news && role_ == NodeRole::loading && !news->unreadable.empty())
-      news = fail(news->unreadable.front());
-    if (!news) return meet_fate(fate_.failed, store::Failure(news.error()).sentence(settings_.location));
-    // The next news comes even if this has thrown.
-    store_->cluster()->news_taken();
-    for (const std::string& cause : news->unreadable)
-      emit(unreadable(store::Failure(cause).sentence(settings_.location)));
-    submit();
-    for (const DirectoryChange& change : follower_.take(*news, role_, now())) show(change);
-    if (news->rest.takeover) take_over(*news->rest.takeover);
-    if (role_ == NodeRole::active && news->rest.revision > cursor_) {
-      cursor_ = news->rest.revision;
-      changes().keyed.push_back(
-          {store::Shelf::state, std::string(store::cursor_kind), "", std::to_string(cursor_)});
-    }
-    news_wait_.release(news->rest.answers);
-    if (news->rest.loaded) {
-      role_ = NodeRole::standby;
-      emit({.type = "node.standby", .details = {{"region", settings_.region}}});
-    }
-  }
+  void lose_store(const std::string& cause) override { commits_.writer().give_up(cause); }
+  [[nodiscard]] bool has_ended() const { return membership_ && membership_->has_ended(); }
 
-  void take_over(store::News::Takeover& takeover) {
-    resume(takeover.counters);
-    fresh_effects_ = follower_.take_kept_events();
-    emit({.type = "node.active",
-          .details = {{"region", settings_.region}, {"term", static_cast<std::int64_t>(place().term)}}});
-    store_->with_documents(std::move(takeover.documents), fate_.took_over);
-  }
-
-  void meet_fate(const std::function<void(const std::string&)>& fate, const std::string& cause) {
-    if (std::exchange(met_fate_, true)) return;
-    role_ = NodeRole::loading;
-    fate(cause);
-  }
-
-  store::ChangeSet& changes() {
+  store::ChangeSet& changes() override {
     ask_for_turn();
     return set_;
   }
@@ -264,7 +194,7 @@ class RunningEngine final : public LiveRuntime {
 
   void turn() {
     turn_asked_ = false;
-    if (met_fate_) return;
+    if (has_ended()) return;
     if (const auto deadline = engine_.next_deadline();
         deadline && *deadline <= now() && !commits_.is_behind())
       engine_.advance(now());
@@ -272,22 +202,19 @@ class RunningEngine final : public LiveRuntime {
     set_alarm();
   }
 
-  void submit() {
+  void submit() override {
     show_changes();
     engine_.take_effects(fresh_effects_);
-    if (role_ != NodeRole::active) {
-      set_.next_id = 0;  // It has only followed the active node's.
-      follower_.keep_events(std::exchange(fresh_effects_, {}), commits_.next_serial());
-    }
+    if (membership_) membership_->hold_back(set_, fresh_effects_, commits_.next_serial());
     while (!fresh_effects_.empty()) record(std::exchange(fresh_effects_, {}));
     if (set_.empty() && waiting_.callbacks.empty() && waiting_.effects.empty()) return;
 
     set_.serial = commits_.next_serial();
-    if (store_->cluster() != nullptr) follower_.sent(set_);
+    if (membership_) membership_->sent(set_);
     commits_.submit(std::exchange(set_, {}), std::exchange(waiting_, {}));
   }
 
-  void show(const DirectoryChange& change) const {
+  void show(const DirectoryChange& change) const override {
     for (const auto& watcher : watchers_) call_guarded(watcher, change);
   }
 
@@ -319,7 +246,7 @@ class RunningEngine final : public LiveRuntime {
   }
 
   void release(const Waiting& waiting, bool stored) const {
-    if (met_fate_) return;
+    if (has_ended()) return;
     for (const Committed& callback : waiting.callbacks) call_guarded(callback, stored);
     for (const Effect& effect : waiting.effects) {
       for (const auto& listener : listeners_) call_guarded(listener, effect);
@@ -331,12 +258,7 @@ class RunningEngine final : public LiveRuntime {
   std::shared_ptr<RunningEngine*> self_ = std::make_shared<RunningEngine*>(this);
   const store::Settings settings_;  ///< As of the start.
   Engine engine_;
-  Follower follower_{engine_};
-  std::uint64_t cursor_ = 0;  ///< The directory's revision, as this node last noted it in the store.
-  NewsWait news_wait_{io_, clock_, settings_.lease / 8};
-  std::atomic<NodeRole> role_ = NodeRole::loading;
-  Fate fate_;
-  bool met_fate_ = false;
+  std::optional<Membership> membership_;  ///< Before the store, whose threads call it.
   std::unique_ptr<OpenStore> store_;
   std::array<std::uint64_t, store::log_count> last_entry_{};
   std::vector<std::function<void(const Effect&)>> listeners_;
