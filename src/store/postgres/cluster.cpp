@@ -40,6 +40,7 @@ class PostgresCluster final : public Cluster {
     feed_thread_ = std::jthread([this](const std::stop_token& stop) {
       pthread_setname_np(pthread_self(), "bl-feed");
       while (pause(stop, feed_->step())) {
+        lease_->note_awake();
         if (feed_->has_loaded()) lease_->allow_takeover();
       }
     });

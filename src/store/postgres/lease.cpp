@@ -81,7 +81,17 @@ Place Lease::place() const {
           .active_api = active_api_};
 }
 
-bool Lease::is_sure() const { return !link_->ended && (alone_ || LeaseClock::now() < sure_until_.load()); }
+bool Lease::is_sure() const {
+  return !link_->ended && (is_alone() || LeaseClock::now() < sure_until_.load());
+}
+
+void Lease::note_awake() {
+  const Moment now = LeaseClock::now();
+  if (now > awake_until_.load()) alone_ = false;
+  awake_until_ = now + link_->settings.lease;
+}
+
+bool Lease::is_alone() const { return LeaseClock::now() < awake_until_.load() && alone_; }
 
 void Lease::enter() {
   connection_.open();

@@ -23,9 +23,12 @@ class Lease {
 
   // Any thread may call these.
   void allow_takeover() { may_take_over_ = true; }
+  /// To be called often, by a thread that does not wait for an unreachable store. It shows that the process
+  /// has not been frozen, and so perhaps succeeded, in an outage.
+  void note_awake();
   [[nodiscard]] Place place() const;
   void doubt() { ++doubts_; }
-  [[nodiscard]] bool may_answer() const { return is_sure() && (alone_ || doubts_settled_ == doubts_); }
+  [[nodiscard]] bool may_answer() const { return is_sure() && (is_alone() || doubts_settled_ == doubts_); }
 
  private:
   using Moment = std::chrono::steady_clock::time_point;
@@ -46,6 +49,7 @@ class Lease {
   };
 
   [[nodiscard]] bool is_sure() const;
+  [[nodiscard]] bool is_alone() const;
   [[nodiscard]] Duration tick() const { return link_->settings.lease / 20; }
   void enter();
   void renew();
@@ -74,6 +78,7 @@ class Lease {
   std::atomic<bool> has_session_ = true;
   /// It has no store, nobody is known to be taking over, and calls must go on.
   std::atomic<bool> alone_ = false;
+  std::atomic<Moment> awake_until_;
   std::atomic<bool> may_take_over_ = false;
   std::atomic<Moment> sure_until_ = Moment::max();
   std::atomic<std::uint64_t> doubts_ = 0;
