@@ -75,6 +75,23 @@ def test_a_fenced_node_gives_no_success_and_writes_nothing(start_region, fault):
     call.hang_up()
 
 
+def test_a_node_that_froze_in_an_outage_gives_no_success_once_it_is_succeeded(start_region):
+    region = start_region(network=Cabled, settings={"timers": {"lease": f"{LEASE / 2} s"}})
+    radio = ann_on_a_call(region)
+    call = region.af.call(radio)
+    for node in region.nodes[::-1]:
+        node.cables["store"].refuse()
+        wait_equal(lambda: node.place["reaches_store"], False)
+    region.gateway.attach()
+    region.daemon.freeze()
+    region.network.mend()
+    region.wait_successor()
+    successes = send_requests(region, radio, call)
+    region.daemon.thaw()
+    assert successes() == []
+    region.daemon.wait_standby()
+
+
 def test_a_node_that_reaches_only_its_peers_serves_them_but_stores_nothing(start_region):
     region = start_region(network=Cabled)
     former = region.daemon

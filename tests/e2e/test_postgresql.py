@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from harness import MCPTT, Api, Daemon, bluelight, endpoint, free_address, wait_equal
+from harness import MCPTT, Api, Daemon, bluelight, endpoint, free_address, wait_equal, wait_for
 from harness.postgresql import PASSWORD, Database
 from harness.region import EMERGENCY
 from rest_api import DescribedApi, Receiver
@@ -125,6 +125,16 @@ def test_an_import_reaches_live_calls_and_a_bad_one_changes_nothing(start_region
     region.daemon.kill()
     region.turn_to(region.wait_active([region.daemon.start()]))
     assert [user["id"] for user in region.api.get("/v1/users")["items"]] == ["ann", "bob"]
+
+
+def test_an_import_of_several_commits_reaches_a_standby_whole(start_region, tmp_path):
+    region = start_region()
+    roster = tmp_path / "roster.csv"
+    roster.write_text("imsi\n" + "".join(f"00101{number:010}\n" for number in range(10_500)))
+    assert bluelight("import", "--config", region.daemon.config, roster).returncode == 0
+    for api in map(region.api_of, region.nodes):
+        wait_for(lambda: api.request("GET", "/v1/devices/001010000010499").status == 200)
+    assert len(api.walk("/v1/devices?limit=1000")) == 10_500
 
 
 def test_a_backup_of_a_running_region_serves_on_sqlite(start_region, start_lab, tmp_path):

@@ -242,3 +242,12 @@ def test_a_region_that_was_cut_off_catches_up_both_ways(start_region):
     assert revoked.request("GET", "/v1/me").status == 401
     assert [event_counts(region, "")[RAISED] for region in regions] == [2, 2]
     assert south.rows() == (3, 3)
+
+
+def test_the_shortest_retention_of_the_history_counts_for_all(start_region):
+    north = start_region(nodes=1)
+    radio_in(north)
+    events = event_counts(north)
+    south = start_region("south", nodes=1, settings={"retention": {"audit": "1 s", "events": "1 s"}})
+    wait_equal(lambda: (north.api.get("/v1/audit")["items"], event_counts(south, "")), ([], {}))
+    assert event_counts(north) == events != {}

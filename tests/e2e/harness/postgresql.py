@@ -59,8 +59,11 @@ class Server:
         self.process, self.frozen = None, []
 
     def __enter__(self):
-        self.start()
-        Database(self, "postgres").sql(f"CREATE ROLE bluelight LOGIN PASSWORD '{PASSWORD}'")
+        with contextlib.ExitStack() as cleanup:
+            cleanup.push(self)
+            self.start()
+            Database(self, "postgres").sql(f"CREATE ROLE bluelight LOGIN PASSWORD '{PASSWORD}'")
+            cleanup.pop_all()
         return self
 
     def __exit__(self, *error):
