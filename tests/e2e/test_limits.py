@@ -81,6 +81,7 @@ def test_the_media_of_a_call_and_the_calls_of_a_connection(lab):
 
 def test_the_number_of_connections(start_capped):
     settings = {} if CONNECTIONS == 5_000_000 else {"limits": {"connections": CONNECTIONS}}
+    settings["timers"] = {"queue_delay": "1 min"}  # The filler gives up if a busy machine sheds an attach.
     peers = [{"identity": "filler", "role": "gateway"}, {"identity": "caller", "role": "af"}]
     lab = start_capped(settings=settings, peers=peers, memory_cap=MEMORY_CAP + CONNECTIONS // KIB)
     filled = bluelight("load", "--connect", endpoint(lab.daemon.address), "--gateway", "filler",

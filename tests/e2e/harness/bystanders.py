@@ -10,7 +10,7 @@ class Bystanders:
 
     def __init__(self, lab):
         self.lab = lab
-        self.radio, self.phone = lab.gateway.attach(), lab.gateway.attach()
+        self.radio, self.phone = (lab.gateway.attach(ip=f"172.17.0.{host}") for host in (1, 2))
         lab.api.add_responder("bystander", self.radio.imsi)
         lab.mcptt.call(self.radio, avps=MCPTT)
 
