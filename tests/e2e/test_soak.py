@@ -151,12 +151,13 @@ def test_neither_sessions_nor_memory_leak(start_lab):
     assert mishaps and "daemon.fault" not in lab.daemon.log and "settings.refused" not in lab.daemon.log
     assert [pool["name"] for pool in lab.api.get("/v1/pools")["items"]] == ["default"]
     assert not any(lab.api.pool()["use"].values())
-    assert growth(descriptors) <= (0 if IS_LONG else 4), descriptors
-    assert growth(memory) <= ALLOWED_GROWTH_KIB or not IS_LONG, memory
+    # A sample may catch a connection that is about to close.
+    assert growth(descriptors, min) <= (0 if IS_LONG else 4), descriptors
+    assert growth(memory, statistics.median) <= ALLOWED_GROWTH_KIB or not IS_LONG, memory
 
 
-def growth(samples):
+def growth(samples, typical):
     """From the sixth of the run that follows its first third, to its last sixth."""
     sixth = max(len(samples) // 6, 1)
     warm = len(samples) // 3
-    return statistics.median(samples[-sixth:]) - statistics.median(samples[warm:warm + sixth])
+    return typical(samples[-sixth:]) - typical(samples[warm:warm + sixth])

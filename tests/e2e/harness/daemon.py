@@ -11,6 +11,7 @@ from pathlib import Path
 import yaml
 
 from .rest import Api
+from .sanitizers import SANITIZER
 from .wait import PATIENCE, wait_for
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -18,7 +19,7 @@ PROGRAM = ROOT / os.environ.get("BLUELIGHT", "build/bluelight")
 # For the trials, which also run on PostgreSQL or with other limits.
 TRIAL_SETTINGS = {"store": os.environ.get("STORE", "state.db"),
                   **yaml.safe_load(os.environ.get("SETTINGS", "{}"))}
-SANITIZED = bool(os.environ.get("SANITIZER"))
+SANITIZED = bool(SANITIZER)
 PEERS = [
     {"identity": "pgw.localdomain", "role": "gateway"},
     {"identity": "smf.localdomain", "role": "gateway", "profile": "open5gs"},
