@@ -52,6 +52,10 @@ void SiteDesk::reload() {
   if (site_) site_->configure(context_.settings()->site);
 }
 
+void SiteDesk::after_news(const Job& job) {
+  if (!context_.storage.await_news(context_.scheduler.guard(job))) job();
+}
+
 json::object show_site(const sites::Site& site, bool network_wide) {
   const sites::Link& link = site.link();
   const Time as_of = site.copy().as_of();

@@ -23,6 +23,8 @@ class SiteDesk {
   [[nodiscard]] Expected<void> check(const sites::Settings& settings) const;
   /// Follows the context's settings.
   void reload();
+  /// Runs `job` once this node has what the store's other nodes have committed.
+  void after_news(const Job& job);
 
   [[nodiscard]] const sites::Ports& ports() const { return ports_; }
   [[nodiscard]] sites::Publisher& publisher() { return publisher_; }

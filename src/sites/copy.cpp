@@ -38,7 +38,7 @@ Expected<std::vector<PolicyLayer>> stored_layers(const Documents& documents) {
 }
 
 Expected<std::shared_ptr<const Policy>> Copy::restore() {
-  const auto stored = ports_.storage.documents(site_kind);
+  auto stored = ports_.storage.documents(site_kind);
   if (!stored) return fail(stored.error());
   const auto read_origin = [this](const records::Field& field) {
     as_of_ = field["time"].time();

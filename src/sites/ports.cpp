@@ -32,7 +32,8 @@ Expected<void> Ports::replace(const Held& held, Held wanted) const {
     keep_exact_times(*user, std::get<User>(*wanted));
   const bool erase = !wanted;
   Transaction transaction;
-  transaction.push_back({erase ? held.value() : std::move(*wanted), erase});
+  if (erase) wanted = held;
+  transaction.push_back({std::move(wanted).value(), erase});
   const auto calls = runtime.engine().change_directory(std::move(transaction), runtime.now());
   if (!calls) return fail(fmt::format("{}: {}", calls.error().field, calls.error().cause));
   return {};

@@ -89,7 +89,7 @@ def test_work_that_is_larger_than_the_centres_limit_on_a_body_still_arrives(netw
 
 
 def test_the_state_of_the_link_shows_on_both_sides(network):
-    centre, site = network.centre, network.following_site(timers={"site_timeout": "1 s"})
+    centre, site = network.centre, network.following_site()
 
     def metric(lab, name):
         return next(line.split()[1] for line in lab.api.request("GET", "/metrics").body.decode().splitlines()
@@ -97,6 +97,9 @@ def test_the_state_of_the_link_shows_on_both_sides(network):
 
     assert [(each["name"], each["link"]) for each in items(centre, "/v1/sites")] == [("truck", "up")]
     assert (metric(site, "site_link_up"), metric(centre, "sites_linked")) == ("1", "1")
+    site.daemon.write_settings({"timers": {"site_timeout": "1 s"}})
+    site.daemon.reload()
+    wait_for(lambda: events(site, "settings.reloaded"))
     wait_merged(site)
     site.backhaul.silent = True
     wait_link(site, "down")
@@ -110,6 +113,7 @@ def test_the_state_of_the_link_shows_on_both_sides(network):
     wait_for(lambda: events(centre, "site.left"))
     site.backhaul.mend()
     wait_for(lambda: in_danger(centre))
+    wait_merged(site)
     assert len(events(site, "site.link-up")) >= 2 and len(events(centre, "site.joined")) >= 2
 
 
@@ -282,6 +286,30 @@ def test_a_sites_emergency_takes_effect_at_a_centre_whose_store_is_failing(netwo
     assert in_danger(centre) and len(events(centre, "responder-emergency.raised")) == 1
 
 
+def test_a_site_follows_a_region_through_a_fail_over_and_hears_from_the_others(network, start_region):
+    north, south = start_region("north"), start_region("south", nodes=1)
+    south.api.add_responder("ann", ANN)
+    site = network.following_site(north)
+    south.api.put(EMERGENCY)
+    wait_for(lambda: in_danger(site))
+
+    site.backhaul.answers_to_lose = 1_000_000
+    site.api.put("/v1/incidents/flood", FLOOD)
+    site.mcptt.call(site.gateway.attach(ANN), avps=MCPTT).hang_up()
+    wait_for(lambda: ids(south, "incidents") and items(north, "/v1/audit?incident=flood"))
+    south.api.put("/v1/incidents/flood", FLOOD | {"severity": 5})
+    standby = f"http://{endpoint(north.standby.api_address)}"
+    site.daemon.write_settings({"site": {"centre": [site.backhaul.url, standby]}})
+    site.daemon.reload()
+    north.fail_over()
+    wait_merged(site)
+    assert [lab.api.get("/v1/incidents/flood")["severity"] for lab in (site, north, south)] == [5, 5, 5]
+    assert [each["site"] for each in items(north, "/v1/usage-records")] == ["truck"]
+    assert [each.get("site") for each in items(south, "/v1/audit?incident=flood")].count("truck") == 1
+    summary = succeed("export", "--config", south.daemon.config, network.bundle)
+    assert "users: 1, devices: 1, open incidents: 1" in summary
+
+
 def test_deployables_form_a_cluster_by_following_one_of_them(network):
     centre, first = network.centre, network.cut_site(name="first")
     second, third = (network.following_site(first, name) for name in ("second", "third"))
@@ -356,3 +384,8 @@ def test_a_site_follows_over_https_and_trusts_only_its_authority(network):
 def test_wrong_settings_of_a_site_are_named(tmp_path, site, cause):
     done = bluelight("check", Daemon(tmp_path, settings={"site": site}).config)
     assert done.returncode == 1 and cause in done.stderr, done.stderr
+
+
+def test_a_site_is_refused_a_store_on_postgresql(tmp_path):
+    daemon = Daemon(tmp_path, settings={"store": "postgresql:///bluelight", "site": {"bundle": "b"}})
+    assert "a site keeps its store in an SQLite file" in bluelight("check", daemon.config).stderr

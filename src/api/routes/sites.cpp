@@ -75,13 +75,22 @@ Answer merge_work(SiteDesk& desk, const SharedDelivery& delivery) {
       [&desk, next](const auto& go_on) { desk.ports().after_commit([go_on, next] { go_on(next); }); }};
 }
 
+/// Conflicts are judged against all that other regions have answered.
+Answer catch_up_and_merge(SiteDesk& desk, const SharedDelivery& delivery) {
+  return Await{[&desk, delivery](const auto& go_on) {
+    desk.after_news([&desk, delivery, go_on] {
+      go_on([&desk, delivery](const Request& /*same*/) { return merge_work(desk, delivery); });
+    });
+  }};
+}
+
 Answer post_work(SiteDesk& desk) {
   return Offload{[&desk](const Request& upload) -> Handler {
     auto work = sites::read_work(upload.http.body.text);
     if (!work) return answer_with(invalid("", "the body " + work.error()));
     const auto delivery = std::make_shared<sites::Delivery>(sites::Delivery{std::move(*work)});
     if (upload.caller.role == Role::site) delivery->scope.emplace(upload.caller.agencies);
-    return [&desk, delivery](const Request& /*same*/) { return merge_work(desk, delivery); };
+    return [&desk, delivery](const Request& /*same*/) { return catch_up_and_merge(desk, delivery); };
   }};
 }
 
