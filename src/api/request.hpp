@@ -25,6 +25,7 @@ struct Request {
   json::value document;     ///< The body, on a route that takes JSON; {} where none was sent.
   Caller caller;
   Time now;
+  std::size_t max_import_records = SIZE_MAX;
   Duration wait{};                 ///< From `?wait=`.
   const Engine* engine = nullptr;  ///< Only for the engine's thread, as is directory().
 

@@ -153,6 +153,7 @@ void Router::dispatch(const Entry& entry, Request request, std::shared_ptr<http:
     request.parameters.emplace_back(segment.substr(1, segment.size() - 2), request.http.path[index]);
   }
   const auto settings = context_.settings();
+  request.max_import_records = settings->max_import_records;
   auto problem = read_query(request, entry.query, *settings);
   if (!problem) problem = read_body(request, entry.route, *settings);
   if (problem) return responder->respond(refuse(*problem, &entry.route));

@@ -27,6 +27,7 @@ struct Settings {
   std::size_t policy_bytes = std::size_t{4} << 20;
   std::size_t max_body = std::size_t{1} << 20;
   std::size_t max_import = std::size_t{256} << 20;
+  std::size_t max_import_records = 5'000'000;
   std::size_t max_json_depth = 32;
   std::size_t max_streams = 256;
   Duration max_wait = std::chrono::seconds{30};

@@ -49,7 +49,9 @@ Expected<json::object> import_into_store(store::Backend& backend, const Configur
   if (!counters) return fail(counters.error());
 
   job.progress("Checking");
-  records::Import import(job.bytes, {.encoding = job.encoding, .agency = job.agency});
+  records::Import import(job.bytes, {.encoding = job.encoding,
+                                     .agency = job.agency,
+                                     .max_records = configuration.settings.api.max_import_records});
   while (import.check_part(directory, policy)) {
   }
   if (import.has_errors() || job.dry_run) return import.report();

@@ -81,6 +81,7 @@ std::vector<Limit> limits_of(Settings& settings) {
       {"limits.unsent_changes",       &api.site.unsent_changes,         count, 1,        10'000'000},
       {"api.max_body",                &api.max_body,                    bytes, kib,      gib},
       {"api.max_import",              &api.max_import,                  bytes, kib,      4 * gib},
+      {"api.max_import_records",      &api.max_import_records,          count, 1,        100'000'000},
       {"api.max_header",              &api.server.max_header,           bytes, kib,      63 * kib},
       {"api.max_json_depth",          &api.max_json_depth,              count, 4,        256},
       {"api.max_connections",         &api.server.max_connections,      count, 1,        65'536},

@@ -40,6 +40,19 @@ json::array remarks_json(std::vector<Roster::Remark> remarks) {
 
 }  // namespace
 
+bool Roster::is_over(std::size_t max_records, std::size_t row) {
+  if (users.size() + devices.size() <= max_records) return false;
+  // First, since other errors may have filled the list.
+  ++error_count;
+  errors.insert(
+      errors.begin(),
+      {0,
+       {"", fmt::format(
+                "by row {} it has more than {} users and devices (api.max_import_records); split the file",
+                row, max_records)}});
+  return true;
+}
+
 void Roster::refuse(std::size_t row, std::string_view field, std::string cause) {
   if (++error_count <= max_remarks) errors.push_back({row, {std::string(field), std::move(cause)}});
 }
@@ -63,8 +76,8 @@ std::optional<std::string> fault_in_category(const Policy& policy, std::string_v
 
 Import::Import(std::string_view bytes, ImportOptions options)
     : options_(std::move(options)),
-      roster_(looks_like_json(bytes) ? read_open5gs_subscribers(std::string(bytes))
-                                     : read_csv_roster(std::string(bytes), options_.encoding)) {}
+      roster_(looks_like_json(bytes) ? read_open5gs_subscribers(std::string(bytes), options_.max_records)
+                                     : read_csv_roster(std::string(bytes), options_)) {}
 
 User Import::merged(const Directory& directory, const Roster::UserRow& row) const {
   const User* held = directory.find_user(row.id);

@@ -3,6 +3,7 @@
 // Users and devices in bulk: a roster as CSV, or Open5GS's subscribers as JSON.
 
 #include <cstddef>
+#include <cstdint>
 #include <deque>
 #include <map>
 #include <optional>
@@ -19,9 +20,10 @@
 namespace bluelight::records {
 
 struct ImportOptions {
-  std::string encoding;   ///< An iconv name, for a file that is not Unicode.
-  std::string agency;     ///< For new users and devices whose row names none.
-  bool confined = false;  ///< Nothing outside `agency` may be touched, nor any device's APNs.
+  std::string encoding;                ///< An iconv name, for a file that is not Unicode.
+  std::string agency;                  ///< For new users and devices whose row names none.
+  bool confined = false;               ///< Nothing outside `agency` may be touched, nor any device's APNs.
+  std::size_t max_records = SIZE_MAX;  ///< Users and devices together. All are in memory at once.
 };
 
 /// What a file says. An empty text leaves what the directory has.
@@ -48,11 +50,13 @@ struct Roster {
   std::size_t error_count = 0;
   std::vector<Remark> warnings;
 
+  /// Refuses the file if so.
+  bool is_over(std::size_t max_records, std::size_t row);
   void refuse(std::size_t row, std::string_view field, std::string cause);
   void warn(std::size_t row, std::string_view field, std::string cause);
 };
 
-Roster read_csv_roster(std::string bytes, std::string_view encoding);
+Roster read_csv_roster(std::string bytes, const ImportOptions& options);
 /// Why a device cannot be of this category, if it cannot.
 std::optional<std::string> fault_in_category(const Policy& policy, std::string_view category);
 

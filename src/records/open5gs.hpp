@@ -11,7 +11,7 @@ namespace bluelight::records {
 
 /// The `subscribers` collection as mongoexport writes it: a document a line, or one array. A row is a
 /// document. Only the IMSI, the MSISDN and the sessions are read, so keys are neither kept nor quoted.
-Roster read_open5gs_subscribers(std::string bytes);
+Roster read_open5gs_subscribers(std::string bytes, std::size_t max_records);
 
 /// Adds those of a `session` list that are not among `apns`, and says what it left
 /// out.

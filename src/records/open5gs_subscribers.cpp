@@ -136,7 +136,7 @@ void read_open5gs_sessions(const Field& sessions, std::vector<ApnProfile>& apns,
   }
 }
 
-Roster read_open5gs_subscribers(std::string bytes) {
+Roster read_open5gs_subscribers(std::string bytes, std::size_t max_records) {
   Roster roster;
   const Expected<DecodedText> decoded = decode_text(std::move(bytes));
   if (!decoded) roster.refuse(0, "", decoded.error());
@@ -172,6 +172,7 @@ Roster read_open5gs_subscribers(std::string bytes) {
     } else {
       roster.devices.push_back({row, std::move(*device)});
     }
+    if (roster.is_over(max_records, row)) break;
   }
   if (roster.devices.empty() && roster.error_count == 0) roster.refuse(0, "", "there are no subscribers");
   return roster;

@@ -84,7 +84,7 @@ class RosterReader {
  public:
   explicit RosterReader(CsvReader& csv) : csv_(csv) {}
 
-  Roster read() {
+  Roster read(std::size_t max_records) {
     if (!find_columns()) return std::move(roster_);
     for (Expected<bool> more = csv_.next(row_); more != false; more = csv_.next(row_)) {
       if (!more) {
@@ -92,6 +92,7 @@ class RosterReader {
       } else if (check_cells()) {
         add_row();
       }
+      if (roster_.is_over(max_records, row_.number)) break;
     }
     if (roster_.users.empty() && roster_.devices.empty() && roster_.error_count == 0) {
       roster_.refuse(0, "", "the roster has no rows");
@@ -226,9 +227,9 @@ class RosterReader {
 
 }  // namespace
 
-Roster read_csv_roster(std::string bytes, std::string_view encoding) {
-  Expected<CsvReader> csv = CsvReader::open(std::move(bytes), names_of(Column{}), encoding);
-  if (csv) return RosterReader(*csv).read();
+Roster read_csv_roster(std::string bytes, const ImportOptions& options) {
+  Expected<CsvReader> csv = CsvReader::open(std::move(bytes), names_of(Column{}), options.encoding);
+  if (csv) return RosterReader(*csv).read(options.max_records);
   Roster roster;
   roster.refuse(0, "", csv.error());
   return roster;

@@ -175,6 +175,20 @@ def test_one_row_cannot_fill_an_import(importing, start, filling):
     assert "longer than 1 MiB" in problem(import_beside_emergencies(importing, chunks), 400)["detail"]
 
 
+@pytest.mark.parametrize("start, row", [(b"imsi\n", b"00102%010d\n"),
+                                        (b" ", b'{"imsi":"00102%010d","slice":[]}\n')], ids=["CSV", "JSON"])
+def test_short_rows_cannot_fill_the_memory(importing, start, row):
+    most = 1000 if SANITIZED else 100_000
+    importing.daemon.write_settings({"api": {"max_import_records": most}})
+    importing.daemon.reload()
+    importing.daemon.wait_log("settings.reloaded")
+    rows = b"".join(row % number for number in range(most))
+    assert import_beside_emergencies(importing, [start, rows]).json["devices"]["created"] == most
+
+    more = [start, row % most, *[rows] * ((IMPORT_MIB - 1) * MIB // len(rows))]
+    assert "api.max_import_records" in problem(import_beside_emergencies(importing, more), 400)["detail"]
+
+
 def padded_policy(size):
     text = "extends: public-safety\n" + ("#" * 1023 + "\n") * (size // KIB - 1)
     return text.ljust(size, "#")

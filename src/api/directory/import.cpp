@@ -50,7 +50,8 @@ Answer check_import(const Request& request, const SharedImport& import) {
 Answer post_import(const Request& request) {
   const records::ImportOptions options{.encoding = std::string(request.query("encoding").value_or("")),
                                        .agency = listed_agency(request).value_or(""),
-                                       .confined = !request.caller.network_wide()};
+                                       .confined = !request.caller.network_wide(),
+                                       .max_records = request.max_import_records};
   return Offload{[options](const Request& upload) -> Handler {
     const auto import = std::make_shared<records::Import>(upload.http.body.text, options);
     return [import](const Request& again) { return check_import(again, import); };
