@@ -147,11 +147,13 @@ bool Lease::watch() {
 bool Lease::holder_is_gone(const Watch& watch) const {
   const RegionView& region = watch.region;
   const Duration lease = link_->settings.lease;
-  if (region.holder == 0 || (!region.holder_is_present && region.holder_name == introduction_.name))
-    return true;
+  if (region.holder == 0) return true;
+
   // After an outage the holder may be on its way back, with calls that only it knows.
   if (has_lost_store_) return watch.silence >= 3 * lease;
-  return watch.silence >= lease || (watch.saw_present && watch.absence >= ticks_of_absence * tick());
+  const bool was_this_node = !region.holder_is_present && region.holder_name == introduction_.name;
+  return was_this_node || watch.silence >= lease ||
+         (watch.saw_present && watch.absence >= ticks_of_absence * tick());
 }
 
 /// To take over from such a holder would lose all that it has answered since the outage began.
