@@ -67,6 +67,8 @@ void Lease::note_session_lost() {
 void Lease::note_store_lost(const std::string& cause) {
   has_lost_store_ = true;
   if (link_->reachable.exchange(false)) listener_.store_lost(cause);
+  // The thread that tells of being awake may have waited for the store until now.
+  awake_until_ = LeaseClock::now() + link_->settings.lease;
   note_session_lost();
   if (!awaits_successor()) alone_ = true;
 }
