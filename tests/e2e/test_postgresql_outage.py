@@ -77,6 +77,7 @@ def test_calls_and_emergencies_go_on_and_a_later_takeover_has_them(start_region,
     assert (region.daemon.place["term"], region.standby.role, region.rows()) == (1, "standby", (3, 2))
     wait_for(lambda: standby.request("PUT", "/v1/agencies/navy", {"name": "Navy"}).status // 100 == 2)
 
+    region.wait_beats()
     region.fail_over()
     assert (region.api.counts(), radio.priorities(), len(phone.rules)) == ((3, 2), [(65, 1)], 1)
     events = [event["type"] for event in region.api.walk("/v1/events/history?limit=100")]
@@ -146,6 +147,7 @@ def test_nothing_answered_is_lost_when_the_server_fails_under_load(start_region,
                 traffic.wait_answers(100)
             wait_for(lambda: region.daemon.log.count("store.recovered") > recoveries, "recovery", WAIT)
             traffic.check()
+        region.wait_beats()
         region.daemon.kill()
         region.daemon = region.wait_successor()
         traffic.reconnect(region.daemon)

@@ -136,13 +136,13 @@ class Region(Lab):
         return former
 
     def wait_beats(self):
-        """Returns once the active node has looked for its siblings, which it does after each beat."""
+        """Returns once the nodes have had a few beats in which to see each other."""
         def beats():
             [(beat,)] = self.database.sql(f"SELECT beat FROM bluelight.beats WHERE region = '{self.name}'")
             return int(beat)
 
-        goal = beats() + 2
-        wait_for(lambda: beats() >= goal, "two beats")
+        goal = beats() + 3
+        wait_for(lambda: beats() >= goal, "three beats")
 
     def wait_told(self):
         """Returns once the store knows that the region has the events of every change to the directory."""
