@@ -47,18 +47,15 @@ def test_a_fenced_node_gives_no_success_and_writes_nothing(start_region, fault):
     region.wait_beats()
     rars = len(radio.rars)
 
-    if fault == "freeze":
-        former.freeze()
-    elif fault == "cut store":
-        region.network.cut_store(former)
-    else:
-        if "slow" in fault:  # It tells that it has the store, and then not that it has taken over.
-            standby.cables["siblings"].cut_after(1)
-        former.cables["store"].refuse()
+    if "slow" in fault:  # It tells that it has the store, and then not that it has taken over.
+        standby.cables["siblings"].cut_after(1)
+    former.freeze() if fault == "freeze" else region.network.cut_store(former)
     successes = send_requests(region, radio, call)
+    if "refuses" in fault:
+        former.cables["store"].refuse()
     region.wait_successor()
     if "slow" in fault:
-        wait_for(lambda: standby.cables["siblings"].links >= 4, "further questions")
+        wait_for(lambda: standby.cables["siblings"].links >= 4 or "node.dismissed" in former.log)
         standby.cables["siblings"].mend()
     former.thaw()
     former.wait_log("node.dismissed")

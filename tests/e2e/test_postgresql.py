@@ -275,6 +275,5 @@ def test_a_url_may_name_several_hosts_and_no_answer_has_its_password(database, s
     commands = [bluelight("check", node.config), bluelight("status", "--config", node.config)]
     assert [done.returncode for done in commands] == [0, 0], commands
     assert PASSWORD not in json.dumps([shown, [(done.stdout, done.stderr) for done in commands]])
-    [(sessions,)] = database.sql("SELECT count(*) FROM pg_stat_activity "
-                                 f"WHERE datname = '{database.name}' AND usename = 'bluelight'")
-    assert int(sessions) <= 5
+    sessions = f"SELECT pid FROM pg_stat_activity WHERE datname = '{database.name}' AND usename = 'bluelight'"
+    wait_equal(lambda: len(database.sql(sessions)), 5)

@@ -43,6 +43,7 @@ class Cable:
         """Closes each link, and each new one at once."""
         self.refusing = True
         hang_up(*self.ends.copy())
+        self.whole.set()
 
     def mend(self):
         self.refusing = False
@@ -50,7 +51,6 @@ class Cable:
 
     def close(self):
         self.refuse()
-        self.whole.set()
         hang_up(self.listener)
 
     def accept(self):
