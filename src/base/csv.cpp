@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::size_t header_search_rows = 20;
 constexpr std::size_t most_columns = 16'384;
+constexpr std::string_view separators = ",;\t|";
 constexpr std::size_t longest_row = std::size_t{1} << 20;
 
 std::string column_name(std::string_view cell) {
@@ -62,6 +63,15 @@ std::size_t filled_cells(std::span<const std::string> cells) {
       std::ranges::count_if(cells, [](const auto& cell) { return !cell.empty(); }));
 }
 
+/// Whether a cell ends within what another separator would make a quoted cell. The table then has that
+/// separator, and what follows is somebody's text.
+bool cuts_quoted_text(const std::string& cell) {
+  const auto opens_quote = [&](char separator) {
+    return cell.find(std::string{separator, '"'}) != std::string::npos;
+  };
+  return std::ranges::count(cell, '"') % 2 == 1 && std::ranges::any_of(separators, opens_quote);
+}
+
 /// An empty row, or the Markdown fence that ends a pasted table.
 bool holds_no_data(std::span<const std::string> cells) {
   return filled_cells(cells) == 0 || (cells.size() == 1 && cells.front() == "```");
@@ -106,10 +116,11 @@ void CsvReader::find_header(std::span<const std::string_view> known) {
 
   std::pair<std::size_t, std::size_t> best;
   std::vector<std::string> cells;
-  for (const char separator : declares ? text_.substr(declared, 1) : ",;\t|") {
+  for (const char separator : declares ? std::string_view(text_).substr(declared, 1) : separators) {
     Cursor cursor{.offset = declares ? std::min(text_.find('\n'), text_.size() - 1) + 1 : 0,
                   .separator = separator};
     while (cursor.row < header_search_rows && cursor.offset < text_.size() && read_record(cursor, cells)) {
+      if (std::ranges::any_of(cells, cuts_quoted_text)) break;
       std::ranges::transform(cells, cells.begin(), column_name);
       const auto matches =
           std::ranges::count_if(cells, [&](const auto& name) { return wanted.contains(name); });

@@ -90,6 +90,12 @@ TEST(Csv, RowsAreNumberedAsASpreadsheetShowsThem) {
               ElementsAre("4:a;\n\"b|1", "6:c|"));
 }
 
+TEST(Csv, QuotedTextIsNeverTakenForTheHeader) {
+  EXPECT_THAT(roster_rows("user id,imsi\nann,\"a\nimsi;user id;b\"\n"),
+              ElementsAre("2:ann|a\nimsi;user id;b"));
+  EXPECT_THAT(roster_rows("user id;imsi\nann;\"a,imsi,user id,b\"\n"), ElementsAre("2:ann|a,imsi,user id,b"));
+}
+
 TEST(Csv, ErrorsNameTheRow) {
   EXPECT_THAT(roster_rows("user id,imsi\na,1\n\"b,2\n"), ElementsAre(HasSubstr("row 3: a quote opens")));
   EXPECT_THAT(roster_rows("user id,imsi\nLee, Ann,1\n"), ElementsAre(HasSubstr("row 2: there are 3 cells")));
