@@ -94,6 +94,10 @@ void configure_logging(const LogSettings& settings) {
   spdlog::set_level(spdlog_levels.at(static_cast<std::size_t>(settings.level)));
 }
 
-void finish_logging() { spdlog::shutdown(); }
+// spdlog::shutdown() would also destroy the logger, under the threads that still use it.
+void finish_logging() {
+  spdlog::set_level(spdlog::level::off);
+  spdlog::details::registry::instance().set_tp(nullptr);
+}
 
 }  // namespace bluelight::daemon

@@ -10,7 +10,7 @@ namespace bluelight::daemon {
 /// Sends spdlog's lines to standard error through a thread and a bounded queue, so that a blocked reader
 /// loses old lines and delays no call. Call it again to change the settings.
 void configure_logging(const LogSettings& settings);
-/// Writes what is still queued. Nothing may log afterwards.
+/// Writes what is still queued. Whatever is logged afterwards is dropped.
 void finish_logging();
 
 /// One line of the log, without its end. The first word of `message` is its id.
