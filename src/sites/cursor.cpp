@@ -15,7 +15,7 @@ Cursor Cursor::parse(std::string_view text) {
   const auto ordinary = parse_integer(parts[2]);
   const auto policy = parse_integer(parts[3]);
   const auto stage = from_name<Walk::Stage>(parts[5]);
-  if (!urgent || !ordinary || !policy || !stage) return {};
+  if (urgent.value_or(-1) < 0 || ordinary.value_or(-1) < 0 || policy.value_or(-1) < 0 || !stage) return {};
   return {.epoch = std::string(parts[0]),
           .urgent = static_cast<std::uint64_t>(*urgent),
           .ordinary = static_cast<std::uint64_t>(*ordinary),

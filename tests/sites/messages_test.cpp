@@ -83,7 +83,8 @@ TEST(Feed, HasEachRecordOnceAndKnowsWhatItHasForgotten) {
 TEST(Cursor, ReadsItsOwnTextAndTakesAnyOtherForAStart) {
   const Cursor cursor{"epoch", 1, 2, 3, "tokens", {Walk::Stage::users, "fire & rescue", "ann"}};
   EXPECT_EQ(Cursor::parse(cursor.text()).text(), cursor.text());
-  for (const char* text : {"", "e/1/2/3/t/users/a", "e/x/2/3/t/users/a/b", "e/1/2/3/t/nowhere/a/b"})
+  for (const char* text :
+       {"", "e/1/2/3/t/users/a", "e/x/2/3/t/users/a/b", "e/1/-1/3/t/users/a/b", "e/1/2/3/t/nowhere/a/b"})
     EXPECT_EQ(Cursor::parse(text).epoch, "") << text;
 }
 
