@@ -24,8 +24,8 @@ Seeds chosen_seeds;
 
 std::vector<Target> all_targets() {
   std::vector<Target> targets;
-  for (const auto more :
-       {diameter_targets, session_targets, value_targets, yaml_targets, record_targets, api_targets}) {
+  for (const auto more : {diameter_targets, session_targets, value_targets, yaml_targets, record_targets,
+                          api_targets, site_targets}) {
     std::ranges::copy(more(), std::back_inserter(targets));
   }
   return targets;

@@ -20,7 +20,7 @@ struct Target {
   std::string_view name;
   void (*run)(std::string_view input) = nullptr;
   Form form = Form::text;
-  std::size_t brief_runs = 0;  ///< About two seconds' worth.
+  std::size_t brief_runs = 0;  ///< About a second's worth.
   Seeds (*seeds)() = nullptr;  ///< Beside those in seeds/NAME.txt.
 };
 
@@ -31,6 +31,7 @@ std::vector<Target> session_targets();
 std::vector<Target> yaml_targets();
 std::vector<Target> record_targets();
 std::vector<Target> api_targets();
+std::vector<Target> site_targets();
 
 /// Ends the run as a crash would, unless the property holds.
 void require(bool holds, std::string_view property, std::string_view evidence = {},

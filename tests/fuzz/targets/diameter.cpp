@@ -135,7 +135,10 @@ class Listener {
     std::array<char, 4096> buffer{};
     for (ssize_t count = -1; count != 0; loop_.step(std::chrono::microseconds{50})) {
       count = recv(link, buffer.data(), buffer.size(), MSG_DONTWAIT);
-      if (count < 0 && errno != EAGAIN) break;
+      if (count < 0 && errno != EAGAIN) {
+        received.clear();  // A reset may have cut it anywhere.
+        break;
+      }
       received.append(buffer.data(), static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
     }
     close(link);

@@ -1,5 +1,7 @@
 // The directory's records, what they are imported from, and what the store keeps.
 
+#include <algorithm>
+
 #include <boost/json/parse.hpp>
 #include <boost/json/serialize.hpp>
 #include <libdeflate.h>
@@ -11,17 +13,30 @@
 #include "records/samples.hpp"
 #include "records/text.hpp"
 #include "store/format.hpp"
+#include "store/merge.hpp"
 #include "store/token.hpp"
 
 namespace bluelight::fuzz {
 namespace {
+
+/// Two regions may write one record at once.
+void require_mergeable(const Record& ours) {
+  static const std::vector<Record> others = records::full_records();
+  const Record& theirs = *std::ranges::find(others, kind_of(ours), kind_of);
+  const std::string merged = store::merge_records(name_of(kind_of(ours)), std::nullopt,
+                                                  records::to_text(ours), records::to_text(theirs));
+  required(records::from_text(kind_of(ours), merged), "a merged record can be read");
+}
 
 /// The name of a kind, a space, and the record.
 void fuzz_record(std::string_view input) {
   const std::string_view name = input.substr(0, input.find(' '));
   const std::string_view text = input.substr(name.size());
   if (const auto kind = from_name<RecordKind>(name)) {
-    if (const auto record = records::from_text(*kind, text); accepted(record)) require_storable(*record);
+    const auto record = records::from_text(*kind, text);
+    if (!accepted(record)) return;
+    require_storable(*record);
+    require_mergeable(*record);
   } else if (const auto token = store::read_token({"token", "id", std::string(text)}); accepted(token)) {
     require(store::read_token(to_document(*token)) == token, "a token comes back as it was");
   }
