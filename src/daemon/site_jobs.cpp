@@ -53,6 +53,8 @@ std::string merge_summary(const sites::Outcome& outcome) {
                     conflict.member.empty() ? "" : ", ", printable(conflict.member), name_of(conflict.winner),
                     printable(conflict.cause), printable(conflict.lost));
   }
+  if (outcome.unreadable > 0)
+    text += fmt::format("Passed over, since this version cannot read them: {}\n", outcome.unreadable);
   return text + fmt::format("Changes: {}, entries: {}, conflicts: {}, merged before: {}\n", outcome.changes,
                             outcome.entries, outcome.conflict_count, outcome.repeats);
 }
@@ -80,7 +82,7 @@ Expected<Exported> export_site_work(const Settings& settings) {
       return Exported{
           sites::write_work(unsent.work),
           fmt::format("Changes: {}, entries: {}{}", unsent.work.changes.size(), unsent.work.entries.size(),
-                      unsent.whole ? "" : ". More entries wait: export again once a new bundle is in")};
+                      unsent.whole ? "" : ". More waits: export again once a new bundle is in")};
     });
   });
 }

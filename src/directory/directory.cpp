@@ -69,6 +69,7 @@ Applied Directory::advance(Time now) {
     std::optional<DirectoryChange> change = change_at(*tables_, *timer, now);
     if (!change) continue;
     if (auto applied = apply({std::move(*change)}, now)) {
+      for (DirectoryChange& made : applied->changes) made.by_timer = true;
       move_to_end(applied->changes, all.changes);
       move_to_end(applied->devices, all.devices);
       move_to_end(applied->events, all.events);

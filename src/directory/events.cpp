@@ -122,7 +122,9 @@ class Announcer {
 
   void danger(const User& user, std::string_view topic, const std::optional<Raised>& was,
               const std::optional<Raised>& is) {
-    if (was == is) return;
+    std::optional<Raised> known = was;
+    if (known && is) known->renewed = is->renewed;
+    if (known == is) return;
     const std::string type = fmt::format("{}.{}", topic, is ? "raised" : "cleared");
     events_.push_back(danger_event(tables_, user, is ? *is : *was, type, now_));
     events_.back().alarm = is.has_value();

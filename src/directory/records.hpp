@@ -123,6 +123,8 @@ struct Raised {
   std::string by;
   Duration remind_every = default_emergency_reminder;
   std::vector<std::string> applications;  ///< Those chosen for an Immediate Peril.
+  /// When it was last raised again, so that a clear made elsewhere in ignorance of that does not end it.
+  Time renewed{};
 
   bool operator==(const Raised&) const = default;
 };
@@ -289,6 +291,7 @@ struct DirectoryChange {
   bool erase = false;
   /// In a change that has been made: the record as it was, or null for a new one.
   std::shared_ptr<const Record> before;
+  bool by_timer = false;  ///< Or it follows from such a change. Nobody asked for it.
 };
 
 /// Applied whole or not at all.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -40,6 +41,12 @@ struct Application {
   Rates maximum;
 
   bool operator==(const Application&) const = default;
+
+  /// Whether it would be found in the place of `other`, by its id or by what an AF calls it.
+  [[nodiscard]] bool shadows(const Application& other) const {
+    return id == other.id ||
+           std::ranges::find_first_of(af_identifiers, other.af_identifiers) != af_identifiers.end();
+  }
 };
 
 }  // namespace bluelight

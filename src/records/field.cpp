@@ -64,13 +64,21 @@ bool Field::is_object() const { return value_ != nullptr && value_->is_object();
 
 Field Field::operator[](std::string_view key) const {
   const bool readable = value_ != nullptr && expect(is_object(), "an object");
-  return {readable ? value_->get_object().if_contains(key) : nullptr,
-          path_.empty() ? std::string(key) : fmt::format("{}.{}", path_, key), *error_};
+  Field member{readable ? value_->get_object().if_contains(key) : nullptr,
+               path_.empty() ? std::string(key) : fmt::format("{}.{}", path_, key), *error_};
+  member.lenient_ = lenient_;
+  return member;
+}
+
+Field Field::apart(std::optional<FieldError>& error) const {
+  Field field(value_, path_, error);
+  field.lenient_ = true;
+  return field;
 }
 
 void Field::allow(std::initializer_list<std::string_view> keys,
                   std::span<const std::string_view> more) const {
-  if (!expect(is_object(), "an object")) return;
+  if (!expect(is_object(), "an object") || lenient_) return;
   for (const auto& member : value_->get_object()) {
     const std::string_view key = member.key();
     if (std::ranges::find(keys, key) != keys.end() || std::ranges::find(more, key) != more.end()) continue;
@@ -89,7 +97,7 @@ std::vector<Field> Field::items(std::size_t most) const {
     return items;
   }
   for (const json::value& item : value_->get_array()) {
-    items.emplace_back(&item, fmt::format("{}[{}]", path_, items.size()), *error_);
+    items.emplace_back(&item, fmt::format("{}[{}]", path_, items.size()), *error_).lenient_ = lenient_;
   }
   return items;
 }

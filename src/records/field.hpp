@@ -90,6 +90,8 @@ class Field {
   [[nodiscard]] std::vector<std::string> ids() const;
 
   void refuse(std::string cause) const;
+  /// This field with an error of its own, for what another release may have written: allow() passes anything.
+  [[nodiscard]] Field apart(std::optional<FieldError>& error) const;
 
  private:
   void refuse_as_not(std::string_view what) const;
@@ -99,6 +101,7 @@ class Field {
   const json::value* value_;
   std::string path_;
   std::optional<FieldError>* error_;
+  bool lenient_ = false;
 };
 
 /// What `reader` makes of the document's root Field, or the first error that it met.

@@ -59,9 +59,16 @@ UserType read_user_type(const Field& field) {
 
 std::optional<Raised> read_raised(const Field& field) {
   if (!field) return std::nullopt;
-  field.allow({"at", "by", "remind_every", "applications"});
+  field.allow({"at", "by", "remind_every", "applications", "renewed_at"});
   return Raised{field["at"].time(), field["by"].text(), field["remind_every"].duration(),
-                field["applications"].ids()};
+                field["applications"].ids(), field["renewed_at"].optional_time().value_or(Time{})};
+}
+
+json::value stored_form(const std::optional<Raised>& raised) {
+  if (!raised) return nullptr;
+  json::object object = to_json(*raised);
+  put(object, "renewed_at", raised->renewed);
+  return object;
 }
 
 void read_live_state(const Field& field, User& user) {
@@ -89,9 +96,8 @@ void read_live_state(const Field& field, User& user) {
 void put_live_state(json::object& object, const User& user) {
   object["on_duty"] = user.on_duty;
   if (user.position) object["location"] = {{"lat", user.position->lat}, {"lon", user.position->lon}};
-  object["responder_emergency"] =
-      user.responder_emergency ? json::value(to_json(*user.responder_emergency)) : nullptr;
-  object["immediate_peril"] = user.immediate_peril ? json::value(to_json(*user.immediate_peril)) : nullptr;
+  object["responder_emergency"] = stored_form(user.responder_emergency);
+  object["immediate_peril"] = stored_form(user.immediate_peril);
   if (const auto& uplift = user.uplift) {
     object["uplift"] = {
         {"until", format_time(uplift->until)}, {"by", uplift->by}, {"reason", uplift->reason}};

@@ -66,7 +66,10 @@ Expected<std::shared_ptr<const Policy>> Copy::restore() {
 }
 
 void Copy::follow_settings(bool at_once) {
-  if (std::exchange(policy_changes_, settings_.policy_changes) != settings_.policy_changes) apply_policy();
+  if (policy_changes_ != settings_.policy_changes) {
+    policy_changes_ = settings_.policy_changes;
+    apply_policy();
+  }
   const Bundle* bundle = settings_.bundle.get();
   if (bundle == nullptr || bundle->checksum == checksum_) return;
   if (std::ranges::count(queue_, bundle->checksum, &Task::checksum) > 0) return;
@@ -117,15 +120,22 @@ void Copy::finish() {
                          .details = {{"made", format_time(as_of_)},
                                      {"records", static_cast<std::int64_t>(task.update->records.size())}}});
   }
-  if (!task.update->empty()) {
-    ports_.storage.put(make_document(site_kind, origin_key,
-                                     json::object{{"time", format_time(as_of_)}, {"bundle", checksum_}}));
-  }
+  if (!task.update->empty()) store_origin();
   if (!queue_.empty()) {
     begin();
     ports_.later({}, [this] { go_on(); });
   }
   if (task.done) task.done();
+}
+
+void Copy::refuse_bundles_before(Time time) {
+  as_of_ = std::max(as_of_, time);
+  store_origin();
+}
+
+void Copy::store_origin() {
+  const json::object origin{{"time", format_time(as_of_)}, {"bundle", checksum_}};
+  ports_.storage.put(make_document(site_kind, origin_key, origin));
 }
 
 void Copy::take_policy(std::shared_ptr<const Policy> policy) {

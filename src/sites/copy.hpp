@@ -33,6 +33,9 @@ class Copy {
   void follow_settings(bool at_once);
   void take(std::shared_ptr<const Update> update, Job done);
 
+  /// The centre confirmed work then, which an older bundle would undo.
+  void refuse_bundles_before(Time time);
+
   [[nodiscard]] Replica& replica() { return replica_; }
   [[nodiscard]] bool busy() const { return !queue_.empty(); }
   /// The centre's time when it made the last update; zero before the first.
@@ -50,6 +53,7 @@ class Copy {
   void begin();
   void go_on();
   void finish();
+  void store_origin();
   void take_policy(std::shared_ptr<const Policy> policy);
   void apply_policy();
   void take_tokens(const std::vector<store::Token>& tokens);

@@ -23,6 +23,15 @@ inline store::Document make_document(std::string_view kind, std::string_view key
   return {std::string(kind), std::string(key), json::serialize(body)};
 }
 
+/// Reads one part of a message by itself, so that what a later release has added costs at most that part.
+template <class Reader>
+auto read_part(const records::Field& field, Reader reader) -> Expected<decltype(reader(field))> {
+  std::optional<records::FieldError> error;
+  auto part = reader(field.apart(error));
+  if (error) return fail(error->text());
+  return part;
+}
+
 template <class Reader>
 auto read_document(const store::Document& document, Reader reader) {
   return records::read(json_or_null(document.body), reader).map_error([&](const records::FieldError& error) {

@@ -78,8 +78,15 @@ Expected<UnsentWork> export_work(store::Reader& reader, const std::string& site)
   const auto stretches = stored_stretches(documents);
   if (!stretches) return fail(stretches.error());
 
-  UnsentWork unsent{{.site = site, .changes = std::move(*changes)}};
-  std::size_t room = largest_envelope / 4;
+  UnsentWork unsent{{.site = site}};
+  std::size_t room = largest_envelope / 2;
+  for (Change& change : *changes) {
+    const std::size_t size = json::serialize(to_json(change)).size();
+    if (size > room) return UnsentWork{std::move(unsent.work), false};
+    room -= size;
+    unsent.work.changes.push_back(std::move(change));
+  }
+  room /= 2;  // An entry's body is escaped, which may double it.
   for (const Stretch& stretch : *stretches) {
     const auto whole = add_entries(reader, stretch, room, unsent.work);
     if (!whole) return fail(whole.error());

@@ -16,7 +16,7 @@ Expected<Update> export_directory(store::Reader& reader, const Scope& scope, boo
 
 struct UnsentWork {
   Work work;
-  bool whole = true;  ///< False where the newest entries do not fit, and must wait for the next file.
+  bool whole = true;  ///< False where the newest work does not fit, and must wait for the next file.
 };
 
 /// All that the centre has yet to confirm.

@@ -8,7 +8,9 @@ namespace bluelight::sites {
 namespace {
 
 constexpr std::size_t items_per_slice = 16;
-constexpr std::size_t most_receipts = 1'000'000;
+constexpr std::size_t most_runs_per_token = 10'000;
+/// No agency has this id, so only a site of all agencies takes it for its own.
+constexpr const char* any_agency = "/";
 constexpr std::size_t most_conflicts_listed = 1000;
 constexpr const char* beyond_scope = "it is not of the site's agencies";
 
@@ -23,45 +25,76 @@ void drop_lost_settings(const Directory& directory, User& user) {
 Expected<void> Intake::restore() {
   return ports_.storage.documents(receipt_kind).and_then(read_receipts).map([this](Receipts receipts) {
     receipts_ = std::move(receipts);
+    for (const auto& [key, receipt] : receipts_) ++runs_by_token_[receipt.token];
   });
 }
 
 bool Intake::merge_slice(Delivery& delivery) {
-  Work& work = delivery.work;
-  const std::size_t total = work.changes.size() + work.entries.size();
-  const std::size_t end = std::min(total, delivery.done + items_per_slice);
-  for (; delivery.done < end; ++delivery.done) {
-    const bool is_entry = delivery.done >= work.changes.size();
-    const std::size_t index = delivery.done - (is_entry ? work.changes.size() : 0);
-    delivery.stall = find_stall(is_entry ? work.entries[index].run : work.changes[index].run, is_entry);
-    if (!delivery.stall.empty()) break;
-    is_entry ? take(std::move(work.entries[index]), delivery)
-             : take(std::move(work.changes[index]), delivery);
+  bool more = true;
+  for (std::size_t count = 0; count < items_per_slice && more; ++count)
+    more = step(delivery) && delivery.stall.empty();
+  for (const std::string& key : std::exchange(unstored_, {})) {
+    json::object body = to_json(receipts_.at(key));
+    body["token"] = receipts_.at(key).token;
+    ports_.storage.put(make_document(receipt_kind, key, body));
   }
-  for (const std::string& key : std::exchange(unstored_, {}))
-    ports_.storage.put(make_document(receipt_kind, key, to_json(receipts_.at(key))));
-  return delivery.done == total || !delivery.stall.empty();
+  delivery.outcome.time = ports_.runtime.now();
+  return !more;
 }
 
-/// A failing store keeps changes, but may give entries up.
-std::string Intake::find_stall(const std::string& run, bool is_entry) const {
-  if (is_entry && ports_.storage.health().failing) return "the store is failing, and takes no entries";
-  if (receipts_.size() < most_receipts || receipts_.contains(receipt_key(run))) return "";
-  return fmt::format("the centre has receipts for {} starts of sites, which is the limit", most_receipts);
+/// False if nothing was left.
+bool Intake::step(Delivery& delivery) {
+  Work& work = delivery.work;
+  const std::size_t unreadable = work.unreadable.size();
+  if (delivery.unreadable_done < unreadable) {
+    report(work.unreadable[delivery.unreadable_done++], delivery);
+  } else if (delivery.changes_done < work.changes.size()) {
+    take(std::move(work.changes[delivery.changes_done++]), delivery);
+  } else if (delivery.entries_done < work.entries.size()) {
+    take(std::move(work.entries[delivery.entries_done++]), delivery);
+  } else if (delivery.unreadable_done < 2 * unreadable) {
+    const Unreadable& item = work.unreadable[delivery.unreadable_done++ - unreadable];
+    if (Receipt* receipt = receipt_for(item.run, delivery))
+      receipt->of(item.log) = std::max(receipt->of(item.log), item.number);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+/// It is stored at the end of the slice. Null where the delivery stalls instead.
+Receipt* Intake::receipt_for(const std::string& run, Delivery& delivery) {
+  const std::string key = receipt_key(run);
+  if (!receipts_.contains(key)) {
+    std::size_t& runs = runs_by_token_[delivery.token];
+    if (delivery.scope && runs >= most_runs_per_token) {
+      delivery.stall = fmt::format("this token has brought the work of {} starts; make a new one", runs);
+      return nullptr;
+    }
+    ++runs;
+    receipts_[key].token = delivery.token;
+  }
+  unstored_.insert(key);
+  return &receipts_[key];
 }
 
 bool Intake::is_new(const std::string& run, std::optional<store::Log> log, std::uint64_t number,
-                    Outcome& outcome) {
-  const std::string key = receipt_key(run);
-  Receipt& receipt = receipts_[key];
-  std::uint64_t& last = log ? receipt.of(*log) : receipt.changes;
-  if (number <= last) {
-    ++outcome.repeats;
+                    Delivery& delivery) {
+  Receipt* receipt = receipt_for(run, delivery);
+  if (receipt == nullptr) return false;
+  if (number <= receipt->of(log)) {
+    ++delivery.outcome.repeats;
     return false;
   }
-  last = number;
-  unstored_.insert(key);
+  receipt->of(log) = number;
   return true;
+}
+
+void Intake::report(const Unreadable& item, Delivery& delivery) {
+  Receipt* receipt = receipt_for(item.run, delivery);
+  if (receipt == nullptr || item.number <= receipt->of(item.log)) return;
+  if (delivery.outcome.unreadable++ == 0)
+    ports_.storage.emit(unreadable_event(delivery.work.site, item.cause));
 }
 
 void Intake::take(Change change, Delivery& delivery) {
@@ -69,8 +102,8 @@ void Intake::take(Change change, Delivery& delivery) {
   const std::optional<Scope>& scope = delivery.scope;
   Outcome& outcome = delivery.outcome;
   // Whatever becomes of it, the site must hear how the record now stands.
-  if (scope) publisher_.repeat(change.key(), scope->agencies().empty() ? Ids{""} : scope->agencies());
-  if (!is_new(change.run, std::nullopt, change.number, outcome)) return;
+  if (scope) publisher_.repeat(change.key(), scope->agencies().empty() ? Ids{any_agency} : scope->agencies());
+  if (!is_new(change.run, std::nullopt, change.number, delivery)) return;
   ++outcome.changes;
   outcome.moves += change.only_moves() ? 1 : 0;
 
@@ -94,12 +127,11 @@ std::vector<Conflict> Intake::apply(const Change& change, const Held& held,
   const bool brings_back = !held && change.raises();
   if (brings_back) drop_lost_settings(directory, std::get<User>(merged.record.value()));
 
-  const auto is_foreign = [&](const Held& record) {
-    return scope && record && !scope->owns(directory, *record);
-  };
-  if (is_foreign(held) || is_foreign(merged.record)) {
-    const bool harmless = change.only_moves() || (merged.conflicts.empty() && same(held, merged.record));
-    return harmless ? std::vector<Conflict>{} : std::vector{refusal_of(change, beyond_scope)};
+  if (const std::string_view cause = scope ? objection(*scope, held, merged.record) : ""; !cause.empty()) {
+    // Only for a record that it sees may a site learn that it has the same.
+    const bool agrees = merged.conflicts.empty() && same(held, merged.record) && scope->view(directory, held);
+    if (agrees || change.only_moves()) return {};
+    return {refusal_of(change, std::string(cause))};
   }
   if (const auto put = ports_.replace(held, std::move(merged.record)); !put)
     return {refusal_of(change, put.error())};
@@ -107,18 +139,30 @@ std::vector<Conflict> Intake::apply(const Change& change, const Held& held,
   return std::move(merged.conflicts);
 }
 
+std::string_view Intake::objection(const Scope& scope, const Held& held, const Held& wanted) const {
+  const Directory& directory = ports_.directory();
+  const auto is_foreign = [&](const Held& record) { return record && !scope.owns(directory, *record); };
+  if (is_foreign(held) || is_foreign(wanted)) return beyond_scope;
+  return scope.overreach(directory, ports_.runtime.view().policy(), held, wanted);
+}
+
 /// A device that someone else has taken meanwhile stays theirs.
 void Intake::sign_in_again(const Change& change, const std::optional<Scope>& scope) {
   const Directory& directory = ports_.directory();
   for (const SignIn& sign_in : change.sign_ins) {
     const bool taken = sign_in.whole_device() && !directory.sign_ins_on(sign_in.imsi).empty();
-    if (!taken && (!scope || scope->owns(directory, sign_in))) std::ignore = ports_.replace({}, sign_in);
+    if (!taken && (!scope || objection(*scope, {}, sign_in).empty()))
+      std::ignore = ports_.replace({}, sign_in);
   }
 }
 
 /// What a site says of another agency is filed as the network's, where that agency does not see it.
 void Intake::take(Entry each, Delivery& delivery) {
-  if (!is_new(each.run, each.log, each.entry.id, delivery.outcome)) return;
+  // A failing store keeps changes, but may give entries up.
+  if (ports_.storage.health().failing) delivery.stall = "the store is failing, and takes no entries";
+  if (!delivery.stall.empty() || !is_new(each.run, each.log, each.entry.id, delivery)) return;
+  // Retention would stop at an entry from the future. Its body keeps the site's time.
+  each.entry.time = std::min(each.entry.time, ports_.runtime.now());
   ++delivery.outcome.entries;
   if (delivery.scope && !delivery.scope->has(each.entry.agency)) each.entry.agency.clear();
   ports_.storage.append(each.log, std::move(each.entry));

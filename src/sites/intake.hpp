@@ -12,8 +12,11 @@ namespace bluelight::sites {
 struct Delivery {
   Work work;
   std::optional<Scope> scope;  ///< Without it, an admin has brought the work, and it may change anything.
-  std::size_t done = 0;        ///< Of its changes and then its entries.
-  std::string stall;           ///< Why the rest must wait for another try, if it must.
+  std::string token;           ///< The id of a site's.
+  std::size_t changes_done = 0;
+  std::size_t entries_done = 0;
+  std::size_t unreadable_done = 0;  ///< Each is gone through twice: to report it, and last to count it.
+  std::string stall;                ///< Why the rest must wait for another try, if it must.
   Outcome outcome;
 };
 
@@ -31,8 +34,12 @@ class Intake {
   [[nodiscard]] std::uint64_t conflicts() const { return conflicts_; }
 
  private:
-  [[nodiscard]] std::string find_stall(const std::string& run, bool is_entry) const;
-  bool is_new(const std::string& run, std::optional<store::Log> log, std::uint64_t number, Outcome& outcome);
+  bool step(Delivery& delivery);
+  Receipt* receipt_for(const std::string& run, Delivery& delivery);
+  bool is_new(const std::string& run, std::optional<store::Log> log, std::uint64_t number,
+              Delivery& delivery);
+  void report(const Unreadable& item, Delivery& delivery);
+  [[nodiscard]] std::string_view objection(const Scope& scope, const Held& held, const Held& wanted) const;
   void take(Change change, Delivery& delivery);
   void take(Entry each, Delivery& delivery);
   std::vector<Conflict> apply(const Change& change, const Held& held, const std::optional<Scope>& scope);
@@ -41,6 +48,7 @@ class Intake {
   Ports ports_;
   Publisher& publisher_;
   Receipts receipts_;
+  std::map<std::string, std::size_t> runs_by_token_;
   Ids unstored_;
   std::uint64_t conflicts_ = 0;
 };

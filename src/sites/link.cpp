@@ -12,7 +12,7 @@ namespace bluelight::sites {
 namespace {
 
 constexpr Duration link_tick = std::chrono::milliseconds{100};
-constexpr std::size_t items_per_push = 256;
+
 constexpr int too_large = 413;
 
 /// The body of a 200.
@@ -32,6 +32,12 @@ Expected<Update> update_in(const std::string& body) {
 }
 
 }  // namespace
+
+void Link::Pace::finish(bool answered, Time now, Duration timeout) {
+  const Duration taken = now - started;
+  if (!answered && taken >= timeout) items = std::max<std::size_t>(items / 4, 1);
+  if (answered && taken < timeout / 4) items = std::min(items * 2, Pace().items);
+}
 
 void Link::follow_settings() {
   if (centre_ == settings_.centre) return;
@@ -79,13 +85,17 @@ http::Outgoing Link::work_request(const Lane& lane) const { return request(lane.
 
 void Link::pull(bool patient) {
   // A bundle has put its own records in place of those that the cursor counts.
-  if (std::exchange(bundles_, copy_.bundles()) != copy_.bundles()) cursor_.clear();
-  asked_ = ports_.runtime.now();
+  if (afresh_due_ || bundles_ != copy_.bundles()) cursor_.clear();
+  afresh_due_ = false;
+  bundles_ = copy_.bundles();
+  pull_pace_.started = ports_.runtime.now();
   turn_ = patient ? Turn::waiting : Turn::pulling;
   const Duration wait = patient ? settings_.poll : Duration{};
   http::Outgoing outgoing = request("updates");
-  outgoing.url += http::query_text(
-      {{"site", settings_.name}, {"cursor", cursor_}, {"wait", fmt::format("{}ms", wait.count() / 1000)}});
+  outgoing.url += http::query_text({{"site", settings_.name},
+                                    {"cursor", cursor_},
+                                    {"limit", std::to_string(pull_pace_.items)},
+                                    {"wait", fmt::format("{}ms", wait.count() / 1000)}});
   outgoing.timeout += wait;
   client_->send(std::move(outgoing), [this, number = ++pulls_](http::Outcome outcome) {
     ports_.later({}, [this, number, update = body_of(std::move(outcome)).and_then(update_in)]() mutable {
@@ -96,9 +106,11 @@ void Link::pull(bool patient) {
 
 void Link::pulled(Expected<Update> update) {
   const bool waited = std::exchange(turn_, Turn::idle) == Turn::waiting;
+  pull_pace_.finish(update.has_value(), ports_.runtime.now(), settings_.timeout);
   if (!update) return set_down(update.error());
+  if (!update->unreadable.empty()) ports_.storage.emit(unreadable_event(settings_.name, update->unreadable));
   // A centre whose api.max_wait is zero answers at once.
-  if (waited && update->empty()) rest_until_ = asked_ + link_tick;
+  if (waited && update->empty()) rest_until_ = pull_pace_.started + link_tick;
   // Kept even in a ring, so that the other sites in it see the ring too.
   upstream_ = update->upstream;
   if (const auto self = std::ranges::find(upstream_, node_); self != upstream_.end()) {
@@ -117,8 +129,9 @@ void Link::push_changes() {
   ++pulls_;
   turn_ = Turn::pushing;
   changes_.busy = true;
+  changes_.pace.started = ports_.runtime.now();
   ports_.aside([this, outgoing = work_request(changes_), work = Work{.site = settings_.name},
-                changes = outbox_.first_changes(items_per_push)]() mutable {
+                changes = outbox_.first_changes(changes_.pace.items)]() mutable {
     for (const auto& change : changes) work.changes.push_back(*change);
     send(std::move(outgoing), work, changes_, [this, changes] {
       for (const auto& change : changes) copy_.replica().confirm(*change);
@@ -128,14 +141,15 @@ void Link::push_changes() {
 
 void Link::push_entries(const Stretch& stretch) {
   entries_.busy = true;
+  entries_.pace.started = ports_.runtime.now();
   // Once all so far is committed, an entry that the store lacks is past its retention.
   Stretch due = stretch;
   due.last = std::min(stretch.last, ports_.storage.last_id(stretch.log));
   ports_.after_commit([this, due] {
     const bool committed = !ports_.storage.health().failing;
-    ports_.aside([this, due, committed, outgoing = work_request(entries_),
+    ports_.aside([this, due, committed, most = entries_.pace.items, outgoing = work_request(entries_),
                   work = Work{.site = settings_.name}]() mutable {
-      auto entries = ports_.storage.read(due.query(items_per_push));
+      auto entries = ports_.storage.read(due.query(most));
       if (!entries || !committed) {
         return ports_.later({},
                             [this] { entries_ = {.rest_until = ports_.runtime.now() + settings_.retry}; });
@@ -163,30 +177,42 @@ void Link::send(http::Outgoing request, const Work& work, Lane& lane, Job confir
 }
 
 void Link::pushed(const Expected<Outcome>& outcome, int status, Lane& lane, const Job& confirm) {
-  const bool outgrown = !lane.bulky && status == too_large;
-  lane = {.bulky = outgrown || (lane.bulky && !outcome),
-          .rest_until = outcome || outgrown ? Time{} : ports_.runtime.now() + settings_.retry};
-  if (&lane == &changes_) {
+  const Time now = ports_.runtime.now();
+  lane.busy = false;
+  lane.pace.finish(status != 0, now, settings_.timeout);
+  if (turn_ == Turn::pushing && !changes_.busy) {
     turn_ = Turn::idle;
     pull_due_ = true;
   }
   if (outcome) {
-    refusal_.clear();
+    lane.bulky = false;
     confirm();
-    conflicts_ += outcome->conflict_count;
-    for (const Conflict& conflict : outcome->conflicts) report(conflict);
-  } else if (status == 0) {
-    set_down(outcome.error());
-  } else if (!outgrown && std::exchange(refusal_, outcome.error()).empty()) {
-    ports_.storage.emit({.type = "site.work-refused", .alarm = true, .details = {{"cause", refusal_}}});
+    report(*outcome);
+  } else if (status == too_large && !lane.bulky) {
+    lane.bulky = true;
+  } else {
+    lane.rest_until = now + settings_.retry;
+    status == 0 ? set_down(outcome.error()) : set_refused(outcome.error());
   }
   advance();
 }
 
-void Link::report(const Conflict& conflict) {
+void Link::report(const Outcome& outcome) {
+  refusal_.clear();
+  conflicts_ += outcome.conflict_count;
+  if (outcome.changes + outcome.repeats > 0) copy_.refuse_bundles_before(outcome.time);
+  if (outcome.unreadable > 0)
+    ports_.storage.emit(unreadable_event(settings_.name, "the centre cannot read some of this site's work"));
   const Directory& directory = ports_.directory();
-  const Record record = look_up(directory, conflict.record).value_or(RateLimit{});
-  ports_.storage.emit(conflict_event(directory, record, conflict, settings_.name));
+  for (const Conflict& conflict : outcome.conflicts)
+    ports_.storage.emit(
+        conflict_event(directory, look_up(directory, conflict.record), conflict, settings_.name));
+}
+
+void Link::set_refused(const std::string& cause) {
+  if (refusal_.empty())
+    ports_.storage.emit({.type = "site.work-refused", .alarm = true, .details = {{"cause", cause}}});
+  refusal_ = cause;
 }
 
 void Link::set_up() {

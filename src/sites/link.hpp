@@ -27,6 +27,8 @@ class Link {
   void follow_settings();
   /// Does whatever is due.
   void advance();
+  /// Asks for the whole copy with the next poll.
+  void start_afresh() { afresh_due_ = true; }
 
   [[nodiscard]] LinkState state() const { return state_; }
   [[nodiscard]] Time since() const { return since_; }
@@ -39,11 +41,20 @@ class Link {
  private:
   enum class Turn : std::uint8_t { idle, waiting, pulling, pushing };
 
+  /// How many records go in one request. It falls after a timeout, so that a slow link still gets on.
+  struct Pace {
+    std::size_t items = 256;
+    Time started{};
+
+    void finish(bool answered, Time now, Duration timeout);
+  };
+
   /// One of the two kinds of work.
   struct Lane {
     bool busy = false;
     bool bulky = false;  ///< The next try takes the way of an import.
     Time rest_until{};
+    Pace pace;
   };
 
   void tick();
@@ -53,7 +64,8 @@ class Link {
   void push_entries(const Stretch& stretch);
   void send(http::Outgoing request, const Work& work, Lane& lane, Job confirm);
   void pushed(const Expected<Outcome>& outcome, int status, Lane& lane, const Job& confirm);
-  void report(const Conflict& conflict);
+  void report(const Outcome& outcome);
+  void set_refused(const std::string& cause);
   void set_up();
   void set_down(std::string cause);
   [[nodiscard]] bool is_free(const Lane& lane) const;
@@ -81,7 +93,8 @@ class Link {
   std::uint64_t pulls_ = 0;  ///< Only the answer to the last one counts.
   bool pull_due_ = true;     ///< Before any further change goes up.
   bool more_ = false;
-  Time asked_{};
+  bool afresh_due_ = false;
+  Pace pull_pace_;
   Time rest_until_{};
   Lane changes_;
   Lane entries_;

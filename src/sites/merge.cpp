@@ -120,7 +120,9 @@ void add_applications(json::value& centre, const json::value& site) {
 }
 
 Merged merge_edit(const Record& centre, const Change& change, Time now) {
-  const json::object base = form_of(change.before);
+  json::object base = form_of(change.before);
+  // It stands for the earlier moves too, which the site has dropped.
+  if (change.only_moves()) base.erase("location");
   const json::object site = form_of(change.after);
   json::object form = form_of(centre);
   Merged merged;
@@ -177,7 +179,7 @@ bool Change::only_moves() const {
   User moved = *was;
   moved.position = is->position;
   moved.as_of.position = is->as_of.position;
-  return moved == *is && was->position != is->position;
+  return moved == *is;
 }
 
 Merged merge(const Held& centre, const Change& change, Time now) {
@@ -199,23 +201,31 @@ Conflict refusal_of(const Change& change, std::string cause) {
 
 bool same(const Held& one, const Held& other) { return alike(form_of(one), form_of(other)); }
 
-Event conflict_event(const Directory& directory, const Record& record, const Conflict& conflict,
+Event unreadable_event(const std::string& site, const std::string& cause) {
+  return {.type = "site.unreadable",
+          .alarm = true,
+          .details = {{"site", site},
+                      {"cause", cause},
+                      {"advice", std::string("it was passed over; run the same release on both sides")}}};
+}
+
+Event conflict_event(const Directory& directory, const Held& record, const Conflict& conflict,
                      const std::string& site) {
   Event event{.type = "site.conflict",
-              .agency = owner_of(directory, record),
+              .agency = record ? owner_of(directory, *record) : "",
               .details = {{"site", site},
                           {"record", conflict.record.text()},
                           {"member", conflict.member},
                           {"winner", std::string(name_of(conflict.winner))},
                           {"cause", conflict.cause},
                           {"lost", conflict.lost}}};
-  if (const auto* user = std::get_if<User>(&record)) {
+  if (const auto* user = held_as<User>(record)) {
     event.user = user->id;
     event.alarm = conflict.member.empty() && (user->responder_emergency || user->immediate_peril);
   }
-  if (const auto* sign_in = std::get_if<SignIn>(&record)) event.user = sign_in->user;
-  if (const auto* incident = std::get_if<Incident>(&record)) event.incident = incident->id;
-  if (const auto* assignment = std::get_if<Assignment>(&record)) {
+  if (const auto* sign_in = held_as<SignIn>(record)) event.user = sign_in->user;
+  if (const auto* incident = held_as<Incident>(record)) event.incident = incident->id;
+  if (const auto* assignment = held_as<Assignment>(record)) {
     event.user = assignment->user;
     event.incident = assignment->incident;
   }

@@ -55,7 +55,10 @@ Conflict refusal_of(const Change& change, std::string cause);
 bool same(const Held& one, const Held& other);
 
 /// "site.conflict", for the agency, user and incident of `record`.
-Event conflict_event(const Directory& directory, const Record& record, const Conflict& conflict,
+Event conflict_event(const Directory& directory, const Held& record, const Conflict& conflict,
                      const std::string& site);
+
+/// The alarm for what the other side has sent and this release cannot read.
+Event unreadable_event(const std::string& site, const std::string& cause);
 
 }  // namespace bluelight::sites

@@ -36,11 +36,14 @@ Expected<std::vector<Item>> read_each(const Documents& documents, std::string_vi
   return items;
 }
 
-bool touches_danger(const Change& change) {
-  const auto in_danger = [](const User* user) {
-    return user != nullptr && (user->responder_emergency || user->immediate_peril);
-  };
-  return in_danger(held_as<User>(change.before)) || in_danger(held_as<User>(change.after));
+/// An emergency, or what gives one a device. Moves replace each other, and so need no limit.
+bool is_vital(const Directory& directory, const Change& change) {
+  const auto in_danger = [&](const std::string& user) { return directory.users_in_danger().contains(user); };
+  if (const auto* sign_in = std::get_if<SignIn>(&change.record())) return in_danger(sign_in->user);
+  if (const auto* device = held_as<Device>(change.after))
+    return std::ranges::any_of(directory.sign_ins_on(device->imsi), in_danger, &SignIn::user);
+  const Change reverse{.before = change.after, .after = change.before};
+  return change.raises() || reverse.raises() || change.only_moves();
 }
 
 }  // namespace
@@ -83,14 +86,15 @@ void Outbox::note(const DirectoryChange& made, std::size_t limit) {
   if (same(change.before, change.after)) return;
 
   const bool full = changes_.size() >= limit;
-  if (!std::exchange(full_, full) && full) {
+  if (full && !full_) {
     ports_.storage.emit(
         {.type = "site.outbox-full",
          .alarm = true,
          .details = {{"advice", std::string("of further changes only emergencies will reach the "
                                             "centre (limits.unsent_changes)")}}});
   }
-  if (full && !touches_danger(change)) return;
+  full_ = full;
+  if (full && !is_vital(ports_.directory(), change)) return;
 
   if (change.raises()) {
     const std::string user = key_of(made.record);

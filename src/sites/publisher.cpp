@@ -9,7 +9,7 @@ namespace bluelight::sites {
 namespace {
 
 constexpr int records_per_slice = 32;
-constexpr std::size_t records_per_update = 512;
+
 constexpr std::size_t tokens_per_slice = 256;
 /// Changes that come close together wake the waiting polls once.
 constexpr Duration wake_delay = std::chrono::milliseconds{10};
@@ -53,10 +53,6 @@ bool danger_differs(const User* was, const User& is) {
   return was->responder_emergency != is.responder_emergency || was->immediate_peril != is.immediate_peril;
 }
 
-bool is_full(const Update& update) {
-  return update.records.size() + update.gone.size() >= records_per_update;
-}
-
 }  // namespace
 
 void Publisher::note(const DirectoryChange& change) {
@@ -78,7 +74,8 @@ void Publisher::note(const DirectoryChange& change) {
 }
 
 void Publisher::note_ties(const User& user, const Ids& agencies) {
-  ++transfers_;
+  ++transfers_[""];
+  for (const std::string& agency : agencies) ++transfers_[agency];
   const Directory& directory = ports_.directory();
   const auto repeat_all = [&](const Record& tie) {
     for (const Key& key : keys_touched(tie)) repeat(key, agencies);
@@ -138,9 +135,18 @@ void Publisher::offer_tokens(Poll& poll, std::vector<store::Token> tokens) {
   poll.candidates = std::move(tokens);
 }
 
+std::uint64_t Publisher::transfers_in(const Scope& scope) const {
+  std::uint64_t count = 0;
+  for (const std::string& agency : scope.agencies().empty() ? Ids{""} : scope.agencies()) {
+    if (const auto found = transfers_.find(agency); found != transfers_.end()) count += found->second;
+  }
+  return count;
+}
+
 bool Publisher::gather_tokens(Poll& poll) const {
   if (!poll.update.tokens) {
-    std::string version = fmt::format("{}-{}", poll.digest, poll.any_responder ? transfers_ : 0);
+    std::string version =
+        fmt::format("{}-{}", poll.digest, poll.any_responder ? transfers_in(poll.update.scope) : 0);
     if (version == poll.cursor.tokens) return true;
     poll.cursor.tokens = std::move(version);
     poll.update.tokens.emplace();
@@ -154,14 +160,15 @@ bool Publisher::gather_tokens(Poll& poll) const {
 }
 
 /// True at the end of the feed.
-bool Publisher::gather_changes(const Feed& feed, std::uint64_t& serial, Update& update) const {
+bool Publisher::gather_changes(const Feed& feed, std::uint64_t& serial, Poll& poll) const {
+  Update& update = poll.update;
   const Directory& directory = ports_.directory();
   const auto concerns_site = [&](const std::string& agency) {
     return agency.empty() || update.scope.has(agency);
   };
   for (int count = 0; count < records_per_slice; ++count) {
     const Feed::Item* item = feed.after(serial);
-    if (item == nullptr) return true;
+    if (item == nullptr || poll.is_full()) return item == nullptr;
     serial = item->serial;
     if (Held record = update.scope.view(directory, look_up(directory, item->key))) {
       std::erase(update.gone, item->key);
@@ -185,11 +192,12 @@ bool Publisher::gather(Poll& poll, const std::string& token) {
   }
   if (!gather_tokens(poll)) return false;
 
-  update.more = !gather_changes(urgent_, cursor.urgent, update) ||
-                !gather_changes(ordinary_, cursor.ordinary, update) || cursor.walk.stage != Walk::Stage::done;
-  for (int count = 0; count < records_per_slice && cursor.walk.stage != Walk::Stage::done; ++count)
+  update.more = !gather_changes(urgent_, cursor.urgent, poll) ||
+                !gather_changes(ordinary_, cursor.ordinary, poll) || cursor.walk.stage != Walk::Stage::done;
+  for (int count = 0; count < records_per_slice && !poll.is_full() && cursor.walk.stage != Walk::Stage::done;
+       ++count)
     cursor.walk.step(ports_.directory(), update.scope, update.records);
-  if (update.more && !is_full(update)) return false;
+  if (update.more && !poll.is_full()) return false;
 
   if (std::exchange(cursor.policy, policies_) != policies_)
     update.policy = std::make_shared<const Policy>(ports_.runtime.view().policy());

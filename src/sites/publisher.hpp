@@ -16,11 +16,14 @@ namespace bluelight::sites {
 struct Poll {
   Cursor cursor;
   Update update;
+  std::size_t limit = 0;     ///< The update ends once it has this many records.
   std::uint64_t number = 0;  ///< From Followers::asked().
   /// Those that may be the site's, and a digest of them. See Publisher::offer_tokens().
   std::vector<store::Token> candidates;
   std::string digest;
   bool any_responder = false;
+
+  [[nodiscard]] bool is_full() const { return update.records.size() + update.gone.size() >= limit; }
 };
 
 /// The centre's side of following. It notes which records change, from the first poll on, so that a poll
@@ -58,8 +61,9 @@ class Publisher {
   Departure& departure_of(const std::string& user);
   void note_ties(const User& user, const Ids& agencies);
   void wake_soon();
+  [[nodiscard]] std::uint64_t transfers_in(const Scope& scope) const;
   bool gather_tokens(Poll& poll) const;
-  bool gather_changes(const Feed& feed, std::uint64_t& serial, Update& update) const;
+  bool gather_changes(const Feed& feed, std::uint64_t& serial, Poll& poll) const;
 
   Ports ports_;
   std::string id_ = random_id();
@@ -68,7 +72,8 @@ class Publisher {
   Feed ordinary_;
   std::map<std::string, Departure> departures_;  ///< Of this turn.
   std::uint64_t policies_ = 1;
-  std::uint64_t transfers_ = 0;  ///< Users who have joined an agency, and so brought their tokens.
+  /// Users who have joined or left each agency, with their tokens. The empty id counts for all.
+  std::map<std::string, std::uint64_t, std::less<>> transfers_;
 
   /// Each is an HTTP request, which bounds them.
   std::map<std::uint64_t, Job> waiting_;

@@ -22,7 +22,8 @@ json::object to_json(const Receipt& receipt) {
 }
 
 Receipt read_receipt(const records::Field& field) {
-  return {read_count(field["changes"]), read_count(field["audit"]), read_count(field["usage"])};
+  return {read_count(field["changes"]), read_count(field["audit"]), read_count(field["usage"]),
+          field["token"].text_or_empty()};
 }
 
 std::uint64_t read_count(const records::Field& field) {

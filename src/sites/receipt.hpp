@@ -19,8 +19,13 @@ struct Receipt {
   std::uint64_t changes = 0;
   std::uint64_t audit = 0;
   std::uint64_t usage = 0;
+  std::string token;  ///< The id of the site's token that first brought the run. It stays at the centre.
 
-  std::uint64_t& of(store::Log log) { return log == store::Log::audit ? audit : usage; }
+  /// No log stands for the changes.
+  std::uint64_t& of(std::optional<store::Log> log) {
+    if (!log) return changes;
+    return log == store::Log::audit ? audit : usage;
+  }
   bool operator==(const Receipt&) const = default;
 };
 

@@ -9,6 +9,7 @@ namespace bluelight::sites {
 namespace {
 
 constexpr std::string_view copy_kind = "site-copy";
+constexpr std::string_view unheard_body = R"({"heard":false})";
 constexpr int steps_per_slice = 16;
 
 template <class Map>
@@ -24,7 +25,7 @@ Expected<void> Replica::restore() {
   for (const store::Document& document : *documents) {
     const auto key = Key::parse(document.key);
     if (!key) return fail("the store is damaged (" + key.error() + ")");
-    copies_.emplace(*key, 0);
+    copies_.emplace(*key, document.body == unheard_body ? unheard : round_);
   }
   return {};
 }
@@ -35,10 +36,13 @@ void Replica::begin(std::shared_ptr<const Update> update, std::string site) {
   scope_ = update_->scope;
   phase_ = Phase::receipts;
   index_ = 0;
-  if (!update_->afresh) return;
-  ++round_;
-  sweep_due_ = true;
-  pending_.clear();
+  if (update_->afresh) {
+    ++round_;
+    sweep_due_ = true;
+    pending_.clear();
+  }
+  // A record that could not be read is not one that is gone.
+  if (!update_->unreadable.empty()) sweep_due_ = false;
 }
 
 bool Replica::take_slice() {
@@ -66,7 +70,7 @@ void Replica::step() {
     phase_ = Phase::gone;
     index_ = 0;
   } else if (index_ < update_->gone.size()) {
-    if (const Key& key = update_->gone[index_++]; copies_.contains(key)) pending_[key].reset();
+    if (const Key& key = update_->gone[index_++]; copies_.contains(key)) mark_gone(key);
   } else {
     // Until the centre has said all, what seems to be missing may be on its way.
     phase_ = update_->more ? Phase::done : Phase::sweep;
@@ -86,8 +90,8 @@ void Replica::confirm(const Change& change) {
   // From now on the centre speaks for the record, and what it said before is out of date.
   if (!copies_.contains(key) && scope_.owns(ports_.directory(), change.record()) &&
       rests_on_copies(change.record())) {
-    mark(key);
-    copies_[key] = 0;
+    copies_[key] = unheard;
+    ports_.storage.put({std::string(copy_kind), key.text(), std::string(unheard_body)});
   }
   pending_.erase(key);
   outbox_.confirm(change);
@@ -127,7 +131,7 @@ void Replica::sweep_one() {
   last_ = key;
   const auto* incident =
       key.kind == RecordKind::incident ? ports_.directory().find<Incident>(key.name) : nullptr;
-  if (round != round_ && (incident == nullptr || !incident->closed)) pending_[key].reset();
+  if (round != round_ && (incident == nullptr || !incident->closed)) mark_gone(key);
 }
 
 /// One record may wait for another, so it goes round until a whole pass settles none.
@@ -164,7 +168,7 @@ bool Replica::settle(const Key& key, const Held& centre) {
   if (!ports_.replace(held, std::move(wanted))) return false;
   if (changes && held && !site_.empty()) {
     for (const Conflict& conflict : conflicts)
-      ports_.storage.emit(conflict_event(directory, *held, conflict, site_));
+      ports_.storage.emit(conflict_event(directory, held, conflict, site_));
   }
   // A user whom only the site's emergency keeps alive is still one that the centre lacks.
   return whole && (centre || !look_up(directory, key));
@@ -190,8 +194,14 @@ void Replica::keep_own_names(Held held, Record& wanted) const {
 }
 
 void Replica::mark(const Key& key) {
-  if (copies_.insert_or_assign(key, round_).second)
-    ports_.storage.put({std::string(copy_kind), key.text(), "{}"});
+  std::uint64_t& round = copies_.try_emplace(key, unheard).first->second;
+  if (round == unheard) ports_.storage.put({std::string(copy_kind), key.text(), "{}"});
+  round = round_;
+}
+
+bool Replica::is_gone(const Key& key) const {
+  const auto word = pending_.find(key);
+  return word != pending_.end() && !word->second;
 }
 
 /// Whether it is a sign-in on a device that the site has since given to someone else.
@@ -205,18 +215,20 @@ bool Replica::is_displaced(const Record& wanted) const {
   });
 }
 
-/// A user in danger stays, with devices and sign-ins, though the centre has lost the user.
+/// A user in danger stays, with devices and sign-ins, though the centre has lost the user or has refused the
+/// sign-in.
 bool Replica::is_lifeline(const Record& held) const {
   const Directory& directory = ports_.directory();
-  const auto is_kept = [&](const std::string& user) {
-    const auto word = pending_.find({RecordKind::user, user});
-    return directory.users_in_danger().contains(user) && word != pending_.end() && !word->second;
+  const auto is_needed = [&](const SignIn& sign_in) {
+    const auto copy = copies_.find(Key::of(sign_in));
+    const bool own = copy == copies_.end() || copy->second == unheard;
+    return directory.users_in_danger().contains(sign_in.user) &&
+           (own || is_gone({RecordKind::user, sign_in.user}));
   };
-  if (const auto* user = std::get_if<User>(&held)) return is_kept(user->id);
-  if (const auto* sign_in = std::get_if<SignIn>(&held)) return is_kept(sign_in->user);
+  if (const auto* user = std::get_if<User>(&held)) return directory.users_in_danger().contains(user->id);
+  if (const auto* sign_in = std::get_if<SignIn>(&held)) return is_needed(*sign_in);
   const auto* device = std::get_if<Device>(&held);
-  return device != nullptr &&
-         std::ranges::any_of(directory.sign_ins_on(device->imsi), is_kept, &SignIn::user);
+  return device != nullptr && std::ranges::any_of(directory.sign_ins_on(device->imsi), is_needed);
 }
 
 }  // namespace bluelight::sites

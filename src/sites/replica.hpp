@@ -33,6 +33,9 @@ class Replica {
  private:
   enum class Phase : std::uint8_t { receipts, records, gone, sweep, retry, done };
 
+  /// The round of a record that the site made, and of which the centre has yet to tell.
+  static constexpr std::uint64_t unheard = 0;
+
   void step();
   void take_receipts();
   void sweep_one();
@@ -41,6 +44,8 @@ class Replica {
   Held with_own_changes(const Key& key, Held record, std::vector<Conflict>& conflicts) const;
   void keep_own_names(Held held, Record& wanted) const;
   void mark(const Key& key);
+  void mark_gone(const Key& key) { pending_[key].reset(); }
+  [[nodiscard]] bool is_gone(const Key& key) const;
   [[nodiscard]] bool rests_on_copies(const Record& record) const;
   [[nodiscard]] bool is_displaced(const Record& wanted) const;
   [[nodiscard]] bool is_lifeline(const Record& held) const;
@@ -51,7 +56,7 @@ class Replica {
   bool copying_ = false;
   /// The copies, each with the round in which the centre last told of it.
   std::map<Key, std::uint64_t> copies_;
-  std::uint64_t round_ = 0;
+  std::uint64_t round_ = 1;
   bool sweep_due_ = false;
   /// What the centre has, or lacks, and the site could not follow yet.
   std::map<Key, Held> pending_;

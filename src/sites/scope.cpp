@@ -62,16 +62,52 @@ bool Scope::owns(const Directory& directory, const Record& record) const {
   return std::visit(
       Overloaded{[&](const Device& device) { return has(owner) || (owner.empty() && is_open_to_us(device)); },
                  [&](const Incident& /*incident*/) { return has(owner) || owner.empty(); },
-                 [&](const SignIn& sign_in) {
-                   const std::optional<Device> device = directory.device(sign_in.imsi);
-                   return has(owner) && (!device || device->agency.empty() || is_open_to_us(*device));
-                 },
                  [&](const Assignment& assignment) {
                    const auto* incident = directory.find<Incident>(assignment.incident);
                    return has(owner) && (incident == nullptr || sees(directory, *incident));
                  },
                  [&](const auto& /*other*/) { return has(owner); }},
       record);
+}
+
+bool Scope::may_borrow(const Directory& directory, std::string_view agency) const {
+  const auto* lender = directory.find<Agency>(agency);
+  return has(agency) || (lender != nullptr &&
+                         std::ranges::any_of(lender->mutual_aid, [this](const auto& id) { return has(id); }));
+}
+
+bool Scope::may_take(const Directory& directory, Imsi imsi) const {
+  const Device* device = directory.find_device(imsi);
+  if (device != nullptr && !device->agency.empty()) return may_borrow(directory, device->agency);
+  return std::ranges::all_of(directory.users_on(imsi),
+                             [&](const User* user) { return may_borrow(directory, user->agency); });
+}
+
+std::string_view Scope::overreach(const Directory& directory, const Policy& policy, const Held& held,
+                                  const Held& wanted) const {
+  const auto* old_device = held_as<Device>(held);
+  if (old_device != nullptr && old_device->agency.empty()) return "the device is the network's";
+  if (const auto* device = held_as<Device>(wanted)) {
+    const bool same_apns = old_device != nullptr ? device->apns == old_device->apns : device->apns.empty();
+    return same_apns ? "" : "only a network administrator sets apns";
+  }
+  if (const auto* sign_in = held_as<SignIn>(wanted))
+    return may_take(directory, sign_in->imsi) ? "" : "the device is another agency's";
+  if (const auto* entry = held_as<Application>(wanted)) {
+    const auto is_shadowed = [entry](const Application& built_in) { return entry->shadows(built_in); };
+    return std::ranges::any_of(policy.applications, is_shadowed) ? "its id or identifiers are the network's"
+                                                                 : "";
+  }
+  const auto* group = held_as<Group>(wanted);
+  const auto* old_group = held_as<Group>(held);
+  const auto may_join = [&](const std::string& id) {
+    const User* user = directory.find_user(id);
+    return user == nullptr || may_borrow(directory, user->agency) ||
+           (old_group != nullptr && std::ranges::binary_search(old_group->members, id));
+  };
+  return group == nullptr || std::ranges::all_of(group->members, may_join)
+             ? ""
+             : "a member's agency gives no mutual aid";
 }
 
 bool Scope::admits(const Directory& directory, const store::Token& token) const {

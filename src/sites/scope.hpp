@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "policy/policy.hpp"
 #include "sites/key.hpp"
 #include "store/token.hpp"
 
@@ -24,10 +25,16 @@ class Scope {
   [[nodiscard]] Held view(const Directory& directory, Held record) const;
   /// Whether the site may leave a record in this state, or change one that is in it.
   [[nodiscard]] bool owns(const Directory& directory, const Record& record) const;
+  /// Why a change to a record that it owns would reach beyond its agencies, as the API's routes judge it for
+  /// one agency's token. Empty if it would not.
+  [[nodiscard]] std::string_view overreach(const Directory& directory, const Policy& policy, const Held& held,
+                                           const Held& wanted) const;
   /// Only a token that is confined to one of the agencies works at the site too.
   [[nodiscard]] bool admits(const Directory& directory, const store::Token& token) const;
 
  private:
+  [[nodiscard]] bool may_borrow(const Directory& directory, std::string_view agency) const;
+  [[nodiscard]] bool may_take(const Directory& directory, Imsi imsi) const;
   [[nodiscard]] bool has_user(const Directory& directory, std::string_view id) const;
   [[nodiscard]] bool sees(const Directory& directory, const Record& record) const;
   [[nodiscard]] bool sees(const Directory& directory, const Incident& incident) const;

@@ -37,6 +37,9 @@ class Site {
 
   void note(const DirectoryChange& change) {
     if (copy_.replica().copying()) return;
+    // The centre has the same timers, and knows more: it may have kept the incident open.
+    if (change.by_timer && kind_of(change.record) == RecordKind::assignment) link_.start_afresh();
+    if (change.by_timer) return;
     outbox_.note(change, settings_.unsent_changes);
     if (link_.state() != LinkState::up || std::exchange(nudged_, true)) return;
     ports_.later({}, [this] {

@@ -3,7 +3,7 @@
 #include "base/text.hpp"
 #include "policy/load.hpp"
 #include "records/json.hpp"
-#include "sites/envelope.hpp"
+#include "sites/document.hpp"
 
 namespace bluelight::sites {
 namespace {
@@ -39,24 +39,33 @@ json::array array_of(const Items& items, Show show) {
   return shown;
 }
 
+Record read_item(const records::Field& item) {
+  return records::read_record(item["kind"].choice<RecordKind>(), item["record"]);
+}
+
 Update read_update_fields(const records::Field& field) {
   Update update{.time = field["time"].time(),
                 .scope = Scope(field["agencies"].ids()),
                 .afresh = field["afresh"].flag(),
                 .more = field["more"].flag(),
                 .cursor = field["cursor"].text_or_empty()};
+  const auto add = [&update](auto part, auto& list) {
+    if (part) list.push_back(std::move(*part));
+    if (!part && update.unreadable.empty()) update.unreadable = part.error();
+  };
   if (const records::Field tokens = field["tokens"]) {
-    update.tokens.emplace();
-    for (const records::Field& token : tokens.items()) update.tokens->push_back(read_copied_token(token));
+    auto& list = update.tokens.emplace();
+    for (const records::Field& token : tokens.items()) add(read_part(token, read_copied_token), list);
   }
-  for (const records::Field& item : field["records"].items())
-    update.records.push_back(records::read_record(item["kind"].choice<RecordKind>(), item["record"]));
-  for (const records::Field& key : field["gone"].items()) update.gone.push_back(key.parsed(Key::parse));
+  for (const records::Field& item : field["records"].items()) add(read_part(item, read_item), update.records);
+  for (const records::Field& text : field["gone"].items()) {
+    if (const auto key = Key::parse(text.text())) update.gone.push_back(*key);
+  }
   for (const auto& [key, receipt] : field["receipts"].members()) update.receipts[key] = read_receipt(receipt);
   for (const records::Field& id : field["upstream"].items(longest_chain)) update.upstream.push_back(id.id());
   if (const records::Field layers = field["policy"]) {
     const LoadedPolicy policy = policy_from_layers(read_layers(layers));
-    if (!policy) layers.refuse(policy.error().text());
+    if (!policy) update.unreadable = "policy: " + policy.error().text();
     update.policy = policy.value_or(nullptr);
   }
   return update;
@@ -109,6 +118,7 @@ Expected<Bundle> read_bundle(std::string_view bytes) {
   const auto opened = unseal(Format::bundle, bytes);
   if (!opened) return fail(opened.error());
   auto content = read_update(opened->content);
+  if (content && !content->unreadable.empty()) content = fail(std::string(content->unreadable));
   if (!content) return fail("has what this version cannot read (" + content.error() + ")");
   if (!content->afresh || content->more || !content->policy) return fail("is not a whole bundle");
   return Bundle{std::make_shared<const Update>(std::move(*content)), opened->checksum};

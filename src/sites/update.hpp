@@ -24,6 +24,7 @@ struct Update {
   std::optional<std::vector<store::Token>> tokens;  ///< All of them, where any has changed.
   std::vector<Record> records;
   std::vector<Key> gone;
+  std::string unreadable;  ///< The fault of the first policy, token or record that was passed over.
 
   Receipts receipts;   ///< In a bundle.
   std::string cursor;  ///< On a link: where to go on from.

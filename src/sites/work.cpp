@@ -4,7 +4,7 @@
 
 #include "base/text.hpp"
 #include "records/json.hpp"
-#include "sites/envelope.hpp"
+#include "sites/document.hpp"
 
 namespace bluelight::sites {
 namespace {
@@ -33,7 +33,7 @@ store::LogEntry read_entry_body(const records::Field& body, store::Log log) {
 
 Entry read_entry(const records::Field& field, const std::string& site) {
   Entry each{.run = field["run"].id(), .log = field["log"].choice<store::Log>()};
-  if (each.log == store::Log::events) field["log"].refuse("must be audit or usage");
+
   json::value body = json_or_null(field["body"].text(largest_envelope));
   auto entry =
       records::read(body, [&](const records::Field& root) { return read_entry_body(root, each.log); });
@@ -53,9 +53,19 @@ Entry read_entry(const records::Field& field, const std::string& site) {
 
 Work read_work_fields(const records::Field& field) {
   Work work{.site = field["site"].id()};
-  for (const records::Field& change : field["changes"].items()) work.changes.push_back(read_change(change));
-  for (const records::Field& entry : field["entries"].items())
-    work.entries.push_back(read_entry(entry, work.site));
+  for (const records::Field& item : field["changes"].items()) {
+    auto change = read_part(item, read_change);
+    if (change) work.changes.push_back(std::move(*change));
+    if (!change)
+      work.unreadable.push_back({item["run"].id(), {}, read_count(item["number"]), change.error()});
+  }
+  for (const records::Field& item : field["entries"].items()) {
+    const store::Log log = item["log"].choice<store::Log>();
+    if (log == store::Log::events) item["log"].refuse("must be audit or usage");
+    auto entry = read_part(item, [&](const records::Field& part) { return read_entry(part, work.site); });
+    if (entry) work.entries.push_back(std::move(*entry));
+    if (!entry) work.unreadable.push_back({item["run"].id(), log, read_count(item["id"]), entry.error()});
+  }
   return work;
 }
 
@@ -63,7 +73,9 @@ Outcome read_outcome_fields(const records::Field& field) {
   Outcome outcome{.changes = read_count(field["changes"]),
                   .entries = read_count(field["entries"]),
                   .repeats = read_count(field["repeats"]),
-                  .conflict_count = read_count(field["conflict_count"])};
+                  .conflict_count = read_count(field["conflict_count"]),
+                  .unreadable = read_count(field["unreadable"]),
+                  .time = field["time"].parsed(parse_time)};
   for (const records::Field& each : field["conflicts"].items()) {
     outcome.conflicts.push_back({each["record"].parsed(Key::parse), each["member"].text(),
                                  each["winner"].choice<Side>(), each["cause"].text(largest_envelope),
@@ -125,10 +137,9 @@ json::object to_json(const Outcome& outcome) {
                                      {"cause", conflict.cause},
                                      {"lost", conflict.lost}});
   }
-  return {{"changes", outcome.changes},
-          {"entries", outcome.entries},
-          {"repeats", outcome.repeats},
-          {"conflict_count", outcome.conflict_count},
+  return {{"changes", outcome.changes},        {"entries", outcome.entries},
+          {"repeats", outcome.repeats},        {"unreadable", outcome.unreadable},
+          {"time", format_time(outcome.time)}, {"conflict_count", outcome.conflict_count},
           {"conflicts", std::move(conflicts)}};
 }
 

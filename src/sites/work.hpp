@@ -18,11 +18,20 @@ struct Entry {
   store::LogEntry entry;
 };
 
+/// A change or an entry that this release cannot read. It must not hold up those behind it.
+struct Unreadable {
+  std::string run;
+  std::optional<store::Log> log;  ///< None for a change.
+  std::uint64_t number = 0;
+  std::string cause;
+};
+
 /// Each list is in the order in which things happened.
 struct Work {
   std::string site;
   std::vector<Change> changes;
   std::vector<Entry> entries;
+  std::vector<Unreadable> unreadable;
 };
 
 std::string write_work(const Work& work);
@@ -40,6 +49,8 @@ struct Outcome {
   std::size_t repeats = 0;  ///< Changes and entries that had been merged before.
   std::size_t conflict_count = 0;
   std::vector<Conflict> conflicts;  ///< The first thousand.
+  std::size_t unreadable = 0;
+  Time time{};  ///< By the centre's clock, at the end.
 };
 
 boost::json::object to_json(const Outcome& outcome);

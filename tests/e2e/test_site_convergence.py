@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from harness.sites import ANN, BOB, FLOOD, succeed, wait_link, wait_merged
+from harness.sites import ANN, BOB, FLOOD, ids, succeed, wait_link, wait_merged
 
 SEEDS = range(int(os.environ.get("SEEDS", 1)))
 
@@ -37,13 +37,17 @@ def work_on_both(dice, *labs):
     assert 200 in statuses and max(statuses) < 500
 
 
-def assert_same_records(*labs):
-    """But for each side's own baselines, and a template that one of those keeps."""
-    exports = [succeed("export", "--config", lab.daemon.config, "--agency", "fire") for lab in labs]
-    sides = [json.loads(text.splitlines()[1])["records"] for text in exports]
-    kept = any([item["record"].pop("baseline", {}).get("template") for side in sides for item in side])
-    ours, theirs = ([item for item in side if not (kept and item["kind"] == "template")] for side in sides)
-    assert ours == theirs
+def assert_same_records(site, centre):
+    """But for baselines, a template that one keeps, and the radios that the site keeps for emergencies."""
+    exports = [succeed("export", "--config", lab.daemon.config, "--agency", "fire") for lab in (site, centre)]
+    ours, theirs = (json.loads(text.splitlines()[1])["records"] for text in exports)
+    kept = any([item["record"].pop("baseline", {}).get("template") for item in ours + theirs])
+    radios = {imsi for user in ids(site, "users") for shown in [site.api.get(f"/v1/users/{user}")]
+              if shown["responder_emergency"] or shown["immediate_peril"] for imsi in shown["devices"]}
+    extra = [item for item in ours if item not in theirs]
+    assert [item for item in theirs if item not in ours] == []
+    for item in extra:
+        assert item["record"].get("imsi") in radios or (kept and item["kind"] == "template")
 
 
 def calm(centre, site):

@@ -6,21 +6,10 @@ import pytest
 
 from harness import MCPTT, Api, Daemon, bluelight, endpoint, wait_equal, wait_for
 from harness.backhaul import Backhaul
-from harness.sites import (ANN, BOB, EMERGENCY, FLOOD, PAT, TIMERS, conflicts, events, ids, in_danger, items,
-                           sealed, state, succeed, wait_link, wait_merged)
+from harness.sites import (ANN, BOB, EMERGENCY, FIREFIGHTER, FLOOD, PAT, TIMERS, conflicts, crew, events, ids,
+                           in_danger, items, roster, state, succeed, wait_link, wait_merged)
 from peers.certificates import Authority
-from rest_api import DescribedApi, problem
-
-FIREFIGHTER = {"agency": "fire", "type": "primary"}
-
-
-def crew(lab, incident="flood"):
-    return {each["user"]: each["role"] for each in items(lab, f"/v1/incidents/{incident}/assignments")}
-
-
-def roster(count):
-    rows = (f"u{number:05},fire,primary,0010190000{number:05}" for number in range(count))
-    return "\n".join(["user,agency,type,imsi", *rows]).encode()
+from rest_api import DescribedApi
 
 
 def test_a_connected_site_follows_the_centres_emergencies_and_policy_without_waiting_for_a_poll(network):
@@ -88,6 +77,26 @@ def test_work_that_is_larger_than_the_centres_limit_on_a_body_still_arrives(netw
     assert len(ids(centre, "users")) == 103 and not events(site, "site.work-refused")
 
 
+def test_a_link_too_slow_for_a_whole_batch_still_gets_on(network):
+    centre, site = network.centre, network.cut_site(timers={"site_timeout": "1 s"})
+    centre.api.post("/v1/import", roster(40))
+    for number in range(40):
+        site.api.put(f"/v1/incidents/i{number}", FLOOD)
+    site.api.put(EMERGENCY)
+    site.backhaul.longest_message = 9000
+    site.backhaul.mend()
+    wait_for(lambda: in_danger(centre) and len(ids(site, "users")) == 42, "both to get through", timeout=60)
+
+
+def test_a_new_user_of_another_agency_sends_no_tokens(network):
+    network.centre.daemon.token("responder", user="ann")
+    site = network.following_site()
+    site.backhaul.downstream.clear()
+    network.centre.api.put("/v1/users/new", FIREFIGHTER | {"agency": "police"})
+    wait_merged(site)
+    assert b"sha256" not in site.backhaul.downstream
+
+
 def test_the_state_of_the_link_shows_on_both_sides(network):
     centre, site = network.centre, network.following_site()
 
@@ -149,103 +158,6 @@ def test_work_merges_once_though_answers_are_lost_and_either_side_is_killed(netw
     assert [len(events(centre, kind)) for kind in ("incident.opened", "responder-emergency.raised")] == [1, 2]
     assert conflicts(centre) == []
     DescribedApi(centre.api).get("/v1/incidents/flood/timeline")
-
-
-def test_conflicts_follow_the_rule_and_both_sides_show_the_loser(network):
-    centre = network.centre
-    centre.api.put("/v1/incidents/flood", FLOOD)
-    centre.api.put("/v1/incidents/over", FLOOD)
-    centre.api.put("/v1/groups/crew", {"agency": "fire", "members": ["ann", "pat"]})
-    site = network.cut_site()
-    for lab, name, severity, role in ((centre, "Lee", 1, "planning"), (site, "Li", 2, "command")):
-        lab.api.put("/v1/users/ann", FIREFIGHTER | {"name": name})
-        lab.api.put("/v1/incidents/flood", FLOOD | {"name": name, "severity": severity})
-        lab.api.put("/v1/incidents/flood/assignments/ann", {"role": role})
-    site.api.put(EMERGENCY)
-    centre.api.put("/v1/users/bob/responder-emergency")
-    site.api.put("/v1/users/bob/responder-emergency")
-    site.api.delete("/v1/users/bob/responder-emergency")
-    site.api.put("/v1/groups/crew/members/bob")
-    centre.api.delete("/v1/groups/crew/members/ann")
-    site.api.put("/v1/incidents/over/assignments/bob", {"role": "command"})
-    centre.api.delete("/v1/incidents/over")
-    site.backhaul.mend()
-    wait_merged(site)
-
-    for lab in (centre, site):
-        flood = lab.api.get("/v1/incidents/flood")
-        assert (flood["name"], flood["severity"], crew(lab)) == ("Li", 1, {"ann": "command"})
-        assert lab.api.get("/v1/users/ann")["name"] == "Lee" and in_danger(lab) and in_danger(lab, "bob")
-        assert ids(lab, "incidents") == ["flood"]
-        assert conflicts(lab) == [
-            ("assignment/flood/ann", "role", "site"), ("assignment/over/bob", "", "centre"),
-            ("incident/flood", "name", "site"), ("incident/flood", "severity", "centre"),
-            ("user/ann", "name", "centre"), *2 * [("user/bob", "responder_emergency", "centre")]]
-        assert events(lab, "site.conflict")[0]["details"]["lost"] == '"Li"'
-    assert [lab.api.get("/v1/groups/crew")["members"] for lab in (centre, site)] == [["bob", "pat"], ["bob"]]
-
-
-@pytest.mark.parametrize("moved", [False, True])
-def test_an_emergency_outlives_the_loss_of_its_user_at_the_centre(network, moved):
-    centre, site = network.centre, network.cut_site()
-    radio = site.gateway.attach(ANN)
-    site.mcptt.call(radio, avps=MCPTT)
-    site.api.put(EMERGENCY)
-    if moved:
-        centre.api.put("/v1/users/ann", FIREFIGHTER | {"agency": "police"})
-    else:
-        centre.api.delete("/v1/users/ann")
-    site.backhaul.mend()
-    wait_merged(site)
-    site.settle(radio, site.mcptt)
-    assert radio.priorities() == [(65, 1)] and not events(site, "responder-emergency.cleared")
-    assert [(event["user"], event["alarm"]) for event in events(centre, "site.conflict")] == [("ann", True)]
-    assert in_danger(centre) != moved and centre.api.get(f"/v1/users/ann/devices/{ANN}")
-
-    site.api.delete(EMERGENCY)
-    wait_equal(lambda: (in_danger(centre), "ann" in ids(site, "users")), (False, not moved))
-
-
-def test_an_agency_that_only_the_site_knows_stays_at_the_site(network):
-    centre, site = network.centre, network.following_site()
-    site.api.add_responder("walk-in", "001010000000109", "red-cross")
-    site.api.put("/v1/incidents/flood", FLOOD | {"shared_with": ["red-cross"]})
-    site.api.put("/v1/incidents/flood/assignments/walk-in", {"role": "logistics"})
-    site.api.put("/v1/incidents/shelter", FLOOD | {"agency": "red-cross"})
-    site.api.put("/v1/incidents/shelter/assignments/ann", {"role": "operations"})
-    wait_merged(site)
-    centre.crash_and_restart()
-    wait_merged(site)
-    assert (crew(site), crew(site, "shelter")) == ({"walk-in": "logistics"}, {"ann": "operations"})
-    assert site.api.get("/v1/incidents/flood")["shared_with"] == ["red-cross"]
-    assert (ids(centre, "agencies"), ids(centre, "incidents")) == (["fire", "police"], ["flood"])
-    assert ("user/walk-in", "", "centre") in conflicts(centre)
-
-
-def test_a_sites_token_changes_nothing_of_another_agency(network):
-    centre = network.centre
-    centre.api.put("/v1/incidents/raid", FLOOD | {"agency": "police"})
-    centre.api.put("/v1/devices/001010000000200", {"category": "bronze"})
-    api = centre.api_as("site", agency="fire")
-    pat, ann = {"id": "pat", "type": "primary"}, FIREFIGHTER | {"id": "ann"}
-    attempts = [("user", pat | {"agency": "police"}, pat | {"agency": "fire"}),
-                ("user", pat | {"agency": "police"}, None), ("user", ann, ann | {"agency": "police"}),
-                ("agency", None, {"id": "army", "name": "Army"}),
-                ("rate-limit", None, {"id": "x", "ambr": "1 Mbit/s"}),
-                ("device", {"imsi": "001010000000200", "category": "bronze"},
-                 {"imsi": "001010000000200", "category": "gold"}),
-                ("sign-in", None, {"user": "ann", "imsi": PAT}),
-                ("assignment", None, {"incident": "raid", "user": "ann", "role": "command"})]
-    changes = [{"run": "r", "number": number, "kind": kind, "before": before, "after": after}
-               for number, (kind, before, after) in enumerate(attempts, 1)]
-    before = succeed("export", "--config", centre.daemon.config).split('"records"')[1].split('"receipts"')[0]
-    work = sealed("bluelight-work", {"site": "truck", "changes": changes, "entries": []})
-    answer = DescribedApi(api).post("/v1/sites/work", work)
-    causes = [each["cause"] for each in answer["conflicts"]]
-    assert causes == ["it is not of the site's agencies"] * len(attempts)
-    assert before in succeed("export", "--config", centre.daemon.config)
-    assert centre.api.get("/v1/devices/001010000000200")["category"] == "bronze"
-    assert "cut short" in problem(api.request("POST", "/v1/sites/work", work[:-20]), 400)["detail"]
 
 
 def test_a_site_catches_up_with_a_large_directory_after_a_restart_of_the_centre(network):

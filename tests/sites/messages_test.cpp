@@ -49,7 +49,8 @@ TEST(Work, RefusesWhatWouldHarmTheCentresRecords) {
     const store::LogEntry entry{.id = 1,
                                 .body = R"({"time":"2030-01-01T00:00:00Z","type":"x")" + members + "}"};
     const auto work = read_work(write_work({.site = "truck", .entries = {{"run", log, entry}}}));
-    return work ? work->entries.at(0).entry.body : work.error();
+    if (!work) return work.error();
+    return work->entries.empty() ? work->unreadable.at(0).cause : work->entries[0].entry.body;
   };
   EXPECT_THAT(fault(store::Log::audit, ""), HasSubstr(R"("site":"truck")"));
   EXPECT_THAT(fault(store::Log::audit, R"(,"site":"first")"), HasSubstr(R"("site":"first")"));
@@ -59,7 +60,7 @@ TEST(Work, RefusesWhatWouldHarmTheCentresRecords) {
   EXPECT_THAT(fault(store::Log::events, ""), HasSubstr("must be audit or usage"));
 
   const Change swap{"run", 1, User{.id = "ann", .agency = "fire"}, User{.id = "bob", .agency = "fire"}};
-  EXPECT_THAT(read_work(write_work({.site = "truck", .changes = {swap}})).error(),
+  EXPECT_THAT(read_work(write_work({.site = "truck", .changes = {swap}})).value().unreadable.at(0).cause,
               HasSubstr("another record"));
 }
 

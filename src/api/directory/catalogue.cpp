@@ -101,10 +101,7 @@ Answer put_rate_limit(const Request& request) {
 Answer put_application(const Request& request) {
   const Application entry = read_owned(request, records::read_application);
   for (const Application& built_in : request.engine->policy().applications) {
-    const bool shadows = built_in.id == entry.id ||
-                         std::ranges::find_first_of(built_in.af_identifiers, entry.af_identifiers) !=
-                             built_in.af_identifiers.end();
-    if (shadows && !entry.agency.empty()) {
+    if (entry.shadows(built_in) && !entry.agency.empty()) {
       return forbidden(
           fmt::format("the id and identifiers of application '{}' are the network's", built_in.id));
     }

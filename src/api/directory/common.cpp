@@ -128,8 +128,23 @@ const User& own_user(const Request& request) {
   refuse(forbidden("this user is outside the token's scope"));
 }
 
+namespace {
+
+/// When an emergency was raised again is only for merges, so a repeated PUT shows no change.
+json::object shown_form(const Record& record) {
+  json::object shown = records::to_json(record);
+  if (const auto* user = std::get_if<User>(&record)) {
+    if (user->responder_emergency)
+      shown["responder_emergency"] = records::to_json(*user->responder_emergency);
+    if (user->immediate_peril) shown["immediate_peril"] = records::to_json(*user->immediate_peril);
+  }
+  return shown;
+}
+
+}  // namespace
+
 json::object show_user(const Directory& directory, const User& user) {
-  json::object shown = records::to_json(user);
+  json::object shown = shown_form(user);
   json::array devices;
   for (const Imsi imsi : directory.devices_of(user.id)) devices.emplace_back(imsi.text());
   shown["devices"] = std::move(devices);
@@ -156,7 +171,7 @@ Write write_user(User user, bool out_of_date) {
 
 Write write_record(Subject subject, Record record) {
   Write write{.subject = std::move(subject)};
-  write.show = [shown = records::to_json(record)](const Directory& /*directory*/) { return shown; };
+  write.show = [shown = shown_form(record)](const Directory& /*directory*/) { return shown; };
   write.transaction.push_back({std::move(record)});
   return write;
 }

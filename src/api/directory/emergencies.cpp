@@ -122,6 +122,8 @@ Answer raise_emergency(const Request& request, const EmergencyKind& kind) {
   Time& held = user.as_of.*kind.as_of;
   const Time stamp = source_time(request);
   const bool late = stamp != Time{} && (raised ? stamp < held : stamp <= held);
+  if (raised && (stamp == Time{} || stamp > held))
+    raised->renewed = std::chrono::floor<std::chrono::milliseconds>(request.now);
   // A raise with no time, such as a button's, takes ours, so that a late clear of an earlier one cannot end
   // it.
   if (stamp != Time{} || !raised)

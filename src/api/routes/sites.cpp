@@ -38,6 +38,7 @@ Answer gather_update(const Request& request, SiteDesk& desk, const SharedPoll& p
 Answer get_updates(const Request& request, SiteDesk& desk) {
   if (const auto fault = records::fault_in_id(site_name(request))) return invalid("site", *fault);
   const auto poll = std::make_shared<sites::Poll>();
+  poll->limit = Page(request).limit();
   poll->number = desk.followers().asked(site_name(request), request.caller.token, request.wait);
   return Offload{[&desk, poll, deadline = request.now + request.wait](const Request& asked) -> Handler {
     poll->cursor = sites::Cursor::parse(asked.query("cursor").value_or(""));
@@ -67,8 +68,8 @@ Answer confirm_work(SiteDesk& desk, const sites::Delivery& delivery) {
 
 /// Each slice waits for the commit of the one before, so a long delivery builds no backlog.
 Answer merge_work(SiteDesk& desk, const SharedDelivery& delivery) {
-  const Handler next = [&desk, delivery,
-                        done = desk.intake().merge_slice(*delivery)](const Request& /*same*/) {
+  const bool done = desk.intake().merge_slice(*delivery);
+  const Handler next = [&desk, delivery, done](const Request& /*same*/) {
     return done ? confirm_work(desk, *delivery) : merge_work(desk, delivery);
   };
   return Await{
@@ -89,7 +90,10 @@ Answer post_work(SiteDesk& desk) {
     auto work = sites::read_work(upload.http.body.text);
     if (!work) return answer_with(invalid("", "the body " + work.error()));
     const auto delivery = std::make_shared<sites::Delivery>(sites::Delivery{std::move(*work)});
-    if (upload.caller.role == Role::site) delivery->scope.emplace(upload.caller.agencies);
+    if (upload.caller.role == Role::site) {
+      delivery->scope.emplace(upload.caller.agencies);
+      delivery->token = upload.caller.token;
+    }
     return [&desk, delivery](const Request& /*same*/) { return catch_up_and_merge(desk, delivery); };
   }};
 }
@@ -135,11 +139,14 @@ Schema outcome_schema() {
               {"winner", choice<sites::Side>()},
               {"cause", text()},
               {"lost", text().described("The loser's value in JSON, up to 1,000 bytes")}});
-  return written(object({{"changes", integer()},
-                         {"entries", integer().described("Of the history and the usage records")},
-                         {"repeats", integer().described("Changes and entries that were merged before")},
-                         {"conflict_count", integer()},
-                         {"conflicts", list(conflict.named("SiteConflict")).described("The first 1,000")}}));
+  return written(
+      object({{"changes", integer()},
+              {"entries", integer().described("Of the history and the usage records")},
+              {"repeats", integer().described("Changes and entries that were merged before")},
+              {"unreadable", integer().described("Those passed over, since this release cannot read them")},
+              {"time", time()},
+              {"conflict_count", integer()},
+              {"conflicts", list(conflict.named("SiteConflict")).described("The first 1,000")}}));
 }
 
 }  // namespace
@@ -164,6 +171,9 @@ void add_site_routes(Routes& routes, SiteDesk& desk) {
        .roles = {Role::site},
        .query = {{"site", text().described("Its name")},
                  optional("cursor", text().described("That of the last update")),
+                 optional("limit", integer()
+                                       .between(1, Page::max_limit)
+                                       .described("About how many records; 100 by default")),
                  optional("wait", text().described("How long to wait for a change, such as `5s`"))},
        .response = update_schema(),
        .handler = [&desk](const Request& request) { return get_updates(request, desk); }});

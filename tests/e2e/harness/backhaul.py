@@ -1,5 +1,6 @@
 """The link between a site and its centre: a TCP relay on loopback that a test can cut."""
 import contextlib
+import math
 import selectors
 import socket
 import threading
@@ -11,12 +12,14 @@ WORK = b"POST /v1/sites/"
 
 class Backhaul:
     """`cut` ends every connection and each new one, until `mend`. With `silent` set, bytes vanish instead.
-    While `answers_to_lose` is above zero, work reaches the centre and its answer never arrives."""
+    While `answers_to_lose` is above zero, work reaches the centre and its answer never arrives.
+    A request or an answer that is longer than `longest_message` never ends, as on a link too slow for it."""
 
     def __init__(self, target):
         self.target, self.address = target, free_address()
         self.url = f"http://{endpoint(self.address)}"
         self.up, self.silent, self.answers_to_lose = True, False, 0
+        self.longest_message, self.lengths = math.inf, {}
         self.downstream = bytearray()
         self.listener = socket.create_server(self.address)
         self.selector = selectors.DefaultSelector()
@@ -72,7 +75,9 @@ class Backhaul:
                 elif data.startswith(WORK) and self.answers_to_lose > 0:
                     self.answers_to_lose -= 1
                     self.doomed.add(self.partners[end])
-                return self.silent or self.partners[end].sendall(data)
+                self.lengths |= {end: self.lengths.get(end, 0) + len(data), self.partners[end]: 0}
+                lost = self.silent or self.lengths[end] > self.longest_message
+                return lost or self.partners[end].sendall(data)
         self.hang_up(end)
 
     def hang_up(self, end):

@@ -10,6 +10,7 @@ from .wait import wait_equal, wait_for
 ANN, BOB, PAT = "001010000000101", "001010000000102", "001010000000103"
 EMERGENCY = "/v1/users/ann/responder-emergency"
 FLOOD = {"agency": "fire", "type": "flood", "severity": 3}
+FIREFIGHTER = {"agency": "fire", "type": "primary"}
 TIMERS = {"site_poll": "100 ms", "site_retry": "20 ms"}
 
 
@@ -33,6 +34,15 @@ def items(lab, path):
 
 def ids(lab, kind):
     return [item.get("id") or item["imsi"] for item in items(lab, f"/v1/{kind}")]
+
+
+def crew(lab, incident="flood"):
+    return {each["user"]: each["role"] for each in items(lab, f"/v1/incidents/{incident}/assignments")}
+
+
+def roster(count):
+    rows = (f"u{number:05},fire,primary,0010190000{number:05}" for number in range(count))
+    return "\n".join(["user,agency,type,imsi", *rows]).encode()
 
 
 def events(lab, kind):
