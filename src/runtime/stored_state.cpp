@@ -69,7 +69,7 @@ auto damaged(std::string_view kind, std::string_view key, std::string_view cause
 template <class State>
 Expected<void> restore_keyed(store::Reader& reader, const char* kind, Engine& engine) {
   return reader.walk(Shelf::state, kind, [&](const store::Document& row) {
-    return state_of<State>(row).map([&](State state) { engine.restore(std::move(state)); });
+    return state_of<State>(row).map([&](State&& state) { engine.restore(std::move(state)); });
   });
 }
 
