@@ -19,8 +19,9 @@ def own_inputs(build: Path) -> dict[Path, list[Path]]:
     for block in listing.stdout.split("\n\n"):
         names = [line.strip() for line in block.splitlines()[1:]]
         files = [(build / name).resolve() for name in names if not name.startswith("/usr/")]
-        if files:
-            inputs[files[0]] = files
+        # A sanitizer's list may stand before the unit itself.
+        if unit := next((file for file in files if file.suffix != ".txt"), None):
+            inputs[unit] = files
     return inputs
 
 
