@@ -29,7 +29,7 @@ api:
 
 store: /var/lib/bluelight/state.db
 # For a standby or several regions, give each node the same PostgreSQL; see docs/cluster.md.
-# store: postgresql://bluelight@db.example.org/bluelight?sslmode=verify-full&passfile=/etc/bluelight/pgpass
+# store: postgresql://bluelight@db.example.org/bluelight?passfile=/etc/bluelight/pgpass
 # region: north
 
 # For your own capacity and priorities, name a file that starts with `extends: public-safety`.

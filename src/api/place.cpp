@@ -49,7 +49,8 @@ std::string why_not_active(const store::Place& place) {
 
 Problem sent_to_active(const store::Place& place) {
   return {.status = 503,
-          .detail = why_not_active(place) + "; only the active node answers this",
+          .detail = why_not_active(place) + "; only the active node answers this" +
+                    (place.active_api.empty() ? "" : ", at " + place.active_api),
           .extra = {{"active", values::text_or_null(place.active_api)}}};
 }
 

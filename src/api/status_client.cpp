@@ -85,15 +85,24 @@ Expected<std::string> fetch_status(const StatusSource& source) {
                           explained ? status_cell(problem, "detail") : http::status_text(response->status)));
 }
 
+namespace {
+
+std::string_view readiness_of(const json::value& status) {
+  if (status.at("ready").as_bool()) return "ready";
+  return status.at("node").at("role") == "standby" ? "standing by" : "NOT READY";
+}
+
+}  // namespace
+
 Expected<std::string> status_table(std::string_view text) try {
   const json::value status = json::parse(text);
   const json::value& store = status.at("store");
   std::string table = fmt::format(
       "{}: {}, version {}, started {}\nPolicy {}; {} connections, {} calls\nStore {}{}{}\n",
-      status_cell(status, "identity"), status.at("ready").as_bool() ? "ready" : "NOT READY",
-      status_cell(status, "version"), status_cell(status, "started"), status_cell(status, "policy"),
-      status_cell(status, "connections"), status_cell(status, "calls"), status_cell(store, "state"),
-      store.at("cause").is_null() ? "" : ": ", status_cell(store, "cause"));
+      status_cell(status, "identity"), readiness_of(status), status_cell(status, "version"),
+      status_cell(status, "started"), status_cell(status, "policy"), status_cell(status, "connections"),
+      status_cell(status, "calls"), status_cell(store, "state"), store.at("cause").is_null() ? "" : ": ",
+      status_cell(store, "cause"));
   if (const json::value* node = status.as_object().if_contains("node");
       node != nullptr && !node->at("group").is_null())
     table += fmt::format("Region {}: {}\n", status_cell(*node, "region"), status_cell(*node, "role"));

@@ -94,9 +94,12 @@ void read_api(const yaml::Node& section, Settings& settings) {
   }
 }
 
-/// libpq's other form, "host=… password=…", must not become the name of a file.
+/// Neither a URL with a slip in it nor libpq's other form, "host=… password=…", may become the name of a
+/// file.
 bool is_for_a_server(std::string_view store) {
-  return std::ranges::any_of(names("://", "host=", "dbname=", "password="), [&](std::string_view sign) {
+  if (lower_case(store).starts_with("postgres") && store.find_first_of(":@") != std::string_view::npos)
+    return true;
+  return std::ranges::any_of(names(":/", "host=", "dbname=", "password="), [&](std::string_view sign) {
     return store.find(sign) != std::string_view::npos;
   });
 }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "runtime/stored_state.hpp"
 #include "store/failure.hpp"
 
 namespace bluelight {
@@ -14,6 +15,7 @@ Membership::Membership(boost::asio::io_context& io, const Clock& clock, const st
       location_(settings.location),
       store_(store),
       cluster_(*store.cluster()),
+      engine_(engine),
       host_(host),
       follower_(engine),
       news_wait_(io, clock, settings.lease / 8) {
@@ -68,7 +70,9 @@ void Membership::hear(Expected<ReadNews>& news) {
   cluster_.news_taken();
   for (const std::string& fault : news->unreadable) warn_of_unreadable(of_store(fault));
 
+  if (news->rest.set_back) store_again(*news->rest.set_back);
   host_.submit();
+
   for (const DirectoryChange& change : follower_.take(*news, role_, clock_.now())) host_.show(change);
   if (news->rest.takeover) take_over(*news->rest.takeover);
   if (is_active()) note_cursor(news->rest.revision);
@@ -85,7 +89,22 @@ void Membership::take_over(store::News::Takeover& takeover) {
   const store::Place taken = place();
   host_.emit({.type = "node.active",
               .details = {{"region", taken.region}, {"term", static_cast<std::int64_t>(taken.term)}}});
+  // A misspelt name would otherwise pass for a second active node.
+  if (taken.term == 1 && !takeover.other_regions.empty())
+    host_.emit({.type = "region.new",
+                .alarm = true,
+                .details = {{"region", taken.region}, {"others", takeover.other_regions}}});
   store_.with_documents(std::move(takeover.documents), fate_.took_over);
+}
+
+/// This node's memory is now the only good copy.
+void Membership::store_again(const std::vector<std::uint64_t>& stored_sessions) {
+  host_.submit();
+  take_everything(engine_, stored_sessions, host_.changes());
+  cursor_ = 0;
+  const std::string advice =
+      "calls and the directory are stored again; check tokens, webhooks, holds and the policy";
+  host_.emit({.type = "store.set-back", .alarm = true, .details = {{"advice", advice}}});
 }
 
 void Membership::note_cursor(std::uint64_t revision) {

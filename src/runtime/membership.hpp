@@ -50,6 +50,7 @@ class Membership {
  private:
   void hear(Expected<ReadNews>& news);
   void take_over(store::News::Takeover& takeover);
+  void store_again(const std::vector<std::uint64_t>& stored_sessions);
   void note_cursor(std::uint64_t revision);
   void warn_of_unreadable(const std::string& cause);
   void end(const std::function<void(const std::string&)>& fate, const std::string& cause);
@@ -58,6 +59,7 @@ class Membership {
   std::string location_;
   OpenStore& store_;
   store::Cluster& cluster_;
+  const Engine& engine_;
   Host& host_;
   Follower follower_;
   NewsWait news_wait_;

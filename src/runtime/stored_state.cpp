@@ -1,5 +1,7 @@
 #include "runtime/stored_state.hpp"
 
+#include <set>
+
 #include <fmt/format.h>
 
 #include "base/text.hpp"
@@ -61,6 +63,27 @@ class RowMaker final : public ChangeSink {
   store::ChangeSet& set_;
   Transaction* directory_;
 };
+
+template <class... Named>
+void put_named(const Directory& directory, ChangeSink& sink) {
+  const auto put_all = [&]<class Kind>(const Kind* first) {
+    for (const Kind* each = first; each != nullptr; each = directory.after<Kind>(each->id))
+      sink.put(DirectoryChange{*each});
+  };
+  (put_all(directory.after<Named>("")), ...);
+}
+
+void put_directory(const Directory& directory, ChangeSink& sink) {
+  put_named<Agency, RateLimit, Application, Template, User, Group, Incident>(directory, sink);
+  for (Imsi imsi = directory.device_after({}); !imsi.empty(); imsi = directory.device_after(imsi)) {
+    if (const auto device = directory.device(imsi)) sink.put(DirectoryChange{*device});
+    for (const SignIn& sign_in : directory.sign_ins_on(imsi)) sink.put(DirectoryChange{sign_in});
+  }
+  for (const std::string& incident : directory.open_incidents()) {
+    for (const std::string& user : directory.users_at(incident))
+      sink.put(DirectoryChange{*directory.find_assignment(incident, user)});
+  }
+}
 
 auto damaged(std::string_view kind, std::string_view key, std::string_view cause) {
   return fail(fmt::format("is damaged ({} {}: {})", printable(kind), printable(key), cause));
@@ -127,6 +150,27 @@ Expected<void> read_directory(store::Reader& reader, const std::function<void(Re
 void take_changes(Engine& engine, store::ChangeSet& set, Transaction* directory) {
   RowMaker maker(set, directory);
   engine.take_changes(&maker);
+}
+
+void take_everything(const Engine& engine, std::span<const std::uint64_t> stored_sessions,
+                     store::ChangeSet& set) {
+  RowMaker maker(set, nullptr);
+  put_directory(engine.directory(), maker);
+  for (const std::uint64_t id : stored_sessions) {
+    if (engine.find_connection(ConnectionId{id}) == nullptr && engine.find_call(CallId{id}) == nullptr)
+      maker.erase(CallId{id});
+  }
+  std::set<PeerId> peers;
+  for (const auto* each = engine.connection_after({}); each != nullptr;
+       each = engine.connection_after(each->id)) {
+    maker.put(*each);
+    peers.insert(each->gateway);
+  }
+  for (const auto* each = engine.call_after({}); each != nullptr; each = engine.call_after(each->id)) {
+    maker.put(*each);
+    if (each->origin == CallOrigin::af) peers.insert(each->af);
+  }
+  for (const PeerId peer : peers) maker.put(engine.peer(peer));
 }
 
 Expected<void> restore_state(store::Reader& reader, Engine& engine, Time now) {

@@ -24,6 +24,11 @@ Expected<void> read_directory(store::Reader& reader, const std::function<void(Re
 /// Adds all that has changed in the engine to `set`, and the directory's part also to `directory`, if given.
 void take_changes(Engine& engine, store::ChangeSet& set, Transaction* directory);
 
+/// Adds the whole directory and every session, for a store that has lost some. It erases those of
+/// `stored_sessions` that have ended.
+void take_everything(const Engine& engine, std::span<const std::uint64_t> stored_sessions,
+                     store::ChangeSet& set);
+
 /// Gives a new engine all that is stored, short of resuming it.
 Expected<void> restore_state(store::Reader& reader, Engine& engine, Time now);
 

@@ -19,6 +19,7 @@ struct News {
   struct Takeover {
     Counters counters;
     std::vector<Document> documents;  ///< The region's own, and those of first_token_kind.
+    std::string other_regions;        ///< Their names, for people.
   };
 
   struct DirectoryRow {
@@ -33,6 +34,9 @@ struct News {
   /// This node's sets up to this one were committed when `directory` was read.
   std::uint64_t own_serial = 0;
   std::uint64_t answers = 0;  ///< The directory was read to its end after this ask_for_news().
+
+  /// For the active node: the store has lost commits, and has these sessions. All of the directory follows.
+  std::optional<std::vector<std::uint64_t>> set_back;
 
   // Of the region, and only until the takeover.
   std::optional<std::vector<Document>> state;  ///< All of that shelf.

@@ -234,6 +234,9 @@ def with_url(make):
     (with_url(lambda database: database.url(password=f"{PASSWORD}%zz")), "is not a URL"),
     (with_url(lambda database: database.url() + f"?password={PASSWORD}&colour=blue"), "is not a URL"),
     (with_url(lambda database: database.url(password=f"x@{PASSWORD}")), "%40"),
+    (with_url(lambda database: database.url().replace("://", ":/")), "starts with postgresql://"),
+    (with_url(lambda database: database.url().replace("://", "//")), "starts with postgresql://"),
+    (with_url(lambda database: f"host=db password={PASSWORD}"), "starts with postgresql://"),
     (with_newer_schema, "is from a newer version"),
     (with_foreign_schema, "another program's"),
     (without_rights, "permission denied")], ids=lambda value: value if isinstance(value, str) else "")

@@ -7,7 +7,7 @@ import pytest
 from harness import Traffic, wait_equal, wait_for
 from harness.networks import Cabled
 from harness.postgresql import PASSWORD, Server
-from harness.region import EMERGENCY, LEASE, WAIT, ann_on_a_call
+from harness.region import EMERGENCY, LEASE, WAIT, ann_on_a_call, in_danger
 from rest_api import problem
 
 SETTINGS = {"timers": {"store_retry": "50 ms"}}
@@ -152,3 +152,32 @@ def test_nothing_answered_is_lost_when_the_server_fails_under_load(start_region,
         region.daemon = region.wait_successor()
         traffic.reconnect(region.daemon)
         traffic.finish()
+
+
+def test_a_store_that_loses_commits_gets_calls_and_emergencies_back(start_region, database):
+    region = start_region(settings=SETTINGS)
+    standby = region.api_of(region.standby)
+    ended = region.af.call(region.gateway.attach())
+    database.server.save()
+    wait_equal(lambda: region.api.request("PUT", "/v1/agencies/ems", {"name": "EMS"}).status < 300, True)
+    ended.hang_up()
+    radio = ann_on_a_call(region)
+    kept = region.af.call(region.gateway.attach())
+    assert region.api.put(EMERGENCY)["stored"]
+
+    database.server.go_back()
+    wait_for(lambda: "store.set-back" in region.daemon.log, "the node to notice", WAIT)
+    wait_equal(region.rows, (3, 2))
+    wait_for(lambda: "node.dismissed" in region.standby.log, "the standby to notice", WAIT)
+    region.standby.wait_standby()
+    wait_equal(lambda: in_danger(standby), ["ann"])
+    standby.delete(EMERGENCY)
+    wait_equal(radio.priorities, [(65, 6)])
+    standby.put(EMERGENCY)
+    wait_equal(radio.priorities, [(65, 1)])
+
+    region.wait_beats()
+    assert region.daemon.log.count("store.set-back") == 1
+    region.fail_over()
+    assert (region.api.counts(), in_danger(region.api)) == ((3, 2), ["ann"])
+    kept.hang_up()

@@ -251,3 +251,9 @@ def test_the_shortest_retention_of_the_history_counts_for_all(start_region):
     south = start_region("south", nodes=1, settings={"retention": {"audit": "1 s", "events": "1 s"}})
     wait_equal(lambda: (north.api.get("/v1/audit")["items"], event_counts(south, "")), ([], {}))
     assert event_counts(north) == events != {}
+
+
+def test_a_region_that_is_made_beside_another_says_so(regions):
+    north, south = regions
+    south.daemon.wait_log("region.new region=south others=north")
+    assert "region.new" not in north.daemon.log

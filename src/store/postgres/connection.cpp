@@ -54,7 +54,9 @@ Expected<std::string> describe(const std::string& url) {
     return std::string();
   };
   // libpq reads what follows a bare '@' or '/' in a password as the host, port and database.
-  const std::string place = part("", "host") + part(":", "port") + part("/", "dbname");
+  const std::string ports = part(":", "port");
+  const bool has_port = ports.find_first_not_of(":,") != std::string::npos;
+  const std::string place = part("", "host") + (has_port ? ports : "") + part("/", "dbname");
   if (place.find('@') != std::string::npos)
     return fail("must have %40 for '@' and %2F for '/' in its password");
   return "postgresql://" + part("", "user", "@") + place;

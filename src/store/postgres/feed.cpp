@@ -11,19 +11,23 @@ constexpr Duration feed_patience = std::chrono::seconds{30};
 constexpr Duration standby_pause = std::chrono::milliseconds{50};
 constexpr Duration active_pause = std::chrono::milliseconds{250};
 
+constexpr std::uint64_t nobody = UINT64_MAX;
 constexpr std::uint64_t failures_worth_telling = 20;
 
 // One statement, so that the serial and the rows are of one moment.
 constexpr const char* select_directory_news =
     "SELECT s.revision, s.token_revision, (SELECT serial FROM nodes WHERE id = $1), "
-    "(SELECT commits FROM regions WHERE name = $2), d.* FROM store s LEFT JOIN "
-    "(SELECT revision, kind, key, CASE WHEN author <> $1 THEN body END, erased IS NOT NULL FROM directory "
+    "(SELECT attempt FROM nodes WHERE id = $1), (SELECT commits FROM regions WHERE name = $2), d.* FROM "
+    "store s LEFT JOIN "
+    "(SELECT revision, kind, key, CASE WHEN author <> $5 THEN body END, erased IS NOT NULL FROM directory "
     "WHERE revision > $3 ORDER BY revision LIMIT $4) d ON true ORDER BY d.revision";
 
 enum DirectoryNewsColumn : std::uint8_t {
   head_column,
   tokens_column,
   serial_column,
+  attempt_column,
+
   commits_column,
   revision_column,
   kind_column,
@@ -48,8 +52,8 @@ News directory_news_in(const Rows& rows) {
 constexpr const char* select_session_news =
     "SELECT id, s.is_call, s.record "
     "FROM (SELECT DISTINCT unnest(ids) AS id FROM changes WHERE region = $1 AND number > $2) touched "
-    "LEFT JOIN LATERAL (SELECT is_call, record FROM sessions WHERE region = $1 AND id = touched.id LIMIT 1) "
-    "s "
+    "LEFT JOIN LATERAL "
+    "(SELECT is_call, record FROM sessions WHERE region = $1 AND id = touched.id LIMIT 1) s "
     "ON true ORDER BY id";
 
 }  // namespace
@@ -88,22 +92,31 @@ void Feed::catch_up() {
   if (!loaded_) return load_region();
   if (commit != commit_) follow_region();
   if (!has_claimed) return;
-  deliver_(
-      {.revision = revision_,
-       .takeover = News::Takeover{read_counters(connection_), read_shelf(connection_, Shelf::documents)}});
+  const Query others("SELECT string_agg(name, ',' ORDER BY name) FROM regions WHERE name <> $1",
+                     link_->settings.region);
+  deliver_({.revision = revision_,
+            .takeover = News::Takeover{read_counters(connection_), read_shelf(connection_, Shelf::documents),
+                                       connection_.run(others).text(0, 0)}});
   taken_over_ = true;
 }
 
 std::uint64_t Feed::follow_directory() {
   const std::uint64_t asked = bell_.answer();
   while (true) {
-    const Rows rows = connection_.run(
-        Query(select_directory_news, link_->node, link_->settings.region, revision_, rows_per_page));
+    const std::uint64_t confirmed = link_->confirmed;
+    const Rows rows = connection_.run(Query(select_directory_news, link_->node, link_->settings.region,
+                                            revision_, rows_per_page, rereading_ ? nobody : link_->node));
+    if (link_->set_back || rows.number(0, attempt_column) < confirmed ||
+        rows.number(0, head_column) < revision_) {
+      link_->set_back = true;
+      meet_set_back();
+      continue;
+    }
     follow_tokens(rows.number(0, tokens_column));
     tokens_read_ = asked;
 
     News news = directory_news_in(rows);
-    if (news.revision < revision_ && !taken_over_) begin_anew("the store has gone back in time");
+
     const bool at_end = news.at_end;
     news.answers = at_end ? asked : answered_;
     if (news.revision != revision_ || news.own_serial != own_serial_ || news.answers != answered_) {
@@ -112,8 +125,23 @@ std::uint64_t Feed::follow_directory() {
       answered_ = news.answers;
       deliver_(std::move(news));
     }
+    rereading_ = rereading_ && !at_end;
     if (at_end) return rows.number(0, commits_column);
   }
+}
+
+void Feed::meet_set_back() {
+  if (!taken_over_) return begin_anew("the store has lost commits");
+  const Rows rows =
+      connection_.run(Query("SELECT id FROM sessions WHERE region = $1", link_->settings.region));
+  std::vector<std::uint64_t> ids(static_cast<std::size_t>(rows.size()));
+  for (int row = 0; std::uint64_t& id : ids) id = rows.number(row++, 0);
+  link_->confirmed = 0;
+  link_->set_back = false;
+  deliver_({.set_back = std::move(ids)});
+  revision_ = 0;
+  token_revision_.reset();
+  rereading_ = true;
 }
 
 void Feed::follow_tokens(std::uint64_t revision) {

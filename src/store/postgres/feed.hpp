@@ -26,6 +26,7 @@ class Feed {
   void catch_up();
   /// Gives the number of the region's latest commit.
   std::uint64_t follow_directory();
+  void meet_set_back();
   void follow_tokens(std::uint64_t revision);
   void load_region();
   void follow_region();
@@ -44,6 +45,7 @@ class Feed {
   std::atomic<std::uint64_t> tokens_read_ = 0;
   std::optional<std::uint64_t> commit_;  ///< The region has been read, or is being loaded, up to here.
   std::uint64_t failures_ = 0;
+  bool rereading_ = false;  ///< This node's own rows may be news too.
   bool loaded_ = false;
   bool taken_over_ = false;
 };

@@ -18,6 +18,8 @@ struct Link {
   std::atomic<bool> ended = false;      ///< It is closing or has been succeeded, so every wait ends.
   /// While the lease cannot reach the store, no other connection tries.
   std::atomic<bool> reachable = true;
+  std::atomic<std::uint64_t> confirmed = 0;  ///< The last attempt at a commit that the server has confirmed.
+  std::atomic<bool> set_back = false;  ///< It has lost that one, as in a fail-over to a replica that lagged.
   std::atomic<bool> changed_tokens = false;  ///< A commit has, and nobody has waited for them since.
 };
 

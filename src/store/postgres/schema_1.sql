@@ -88,13 +88,17 @@ BEGIN
 END $$;
 
 -- A commit that its node has given up may still be on its way, and must not follow the one that replaced it.
-CREATE FUNCTION begin_commit(the_node bigint, the_attempt bigint, the_serial bigint) RETURNS void
+-- Gives the node's last attempt that is in.
+CREATE FUNCTION begin_commit(the_node bigint, the_attempt bigint, the_serial bigint) RETURNS bigint
 LANGUAGE plpgsql AS $$
+DECLARE
+  former bigint := (SELECT attempt FROM nodes WHERE id = the_node);
 BEGIN
   INSERT INTO nodes AS n (id, attempt, serial) VALUES (the_node, the_attempt, the_serial)
     ON CONFLICT (id) DO UPDATE SET attempt = the_attempt, serial = greatest(n.serial, the_serial), seen = now()
     WHERE n.attempt < the_attempt;
   IF NOT FOUND THEN RAISE 'a later commit has replaced this one'; END IF;
+  RETURN former;
 END $$;
 
 CREATE FUNCTION fence(the_region text, the_node bigint, the_next_id bigint, the_event bigint, the_usage bigint,

@@ -119,9 +119,12 @@ class PostgresBackend final : public Backend {
   void send(const Batch& batch, std::atomic<std::uint64_t>& steps) {
     const std::size_t count = batch.statements();
     if (count > 1) connection_.execute("BEGIN");
-    for (std::size_t index = 0; index < count; ++index, ++steps)
-      connection_.run(batch.statement(index, ++attempts_));
+    for (std::size_t index = 0; index < count; ++index, ++steps) {
+      const std::uint64_t last_in = connection_.run(batch.statement(index, ++attempts_)).number(0, 0);
+      if (last_in < link_->confirmed) link_->set_back = true;
+    }
     if (count > 1) connection_.execute("COMMIT");
+    link_->confirmed = attempts_;
   }
 
   /// A conflict would end the transaction, so the lock that rules one out comes first.

@@ -98,6 +98,18 @@ class Server:
         """An immediate shutdown, after which it must recover from its log."""
         self.stop(signal.SIGQUIT)
 
+    def save(self):
+        self.stop()
+        subprocess.run(["cp", "-a", "data", "saved"], cwd=self.folder, check=True)
+        self.start()
+
+    def go_back(self):
+        """To what was saved, as after a fail-over to a replica that lagged."""
+        self.crash()
+        shutil.rmtree(self.folder / "data")
+        (self.folder / "saved").rename(self.folder / "data")
+        self.start()
+
     def freeze(self):
         """Each of its processes leads a group of its own, so they are stopped one by one."""
         parent = self.process.pid
