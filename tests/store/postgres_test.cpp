@@ -151,6 +151,17 @@ TEST_F(PostgresTest, ASessionOfACommitInDoubtLeavesNoGhost) {
   EXPECT_EQ(calls_in(*north), (Calls{{2, "stays"}}));
 }
 
+TEST_F(PostgresTest, APlanMadeForASmallTableDoesNotWalkTheRegion) {
+  EXPECT_NO_THROW(run_sql(settings, R"(
+    DO $$ DECLARE before bigint; BEGIN
+      INSERT INTO sessions SELECT 'r', id, true, repeat('x', 100)::bytea FROM generate_series(1, 300) id;
+      SET plan_cache_mode = force_generic_plan;
+      before := pg_stat_get_xact_tuples_returned('sessions_pkey'::regclass);
+      PERFORM put_sessions('r', '{1,2}', '{3}', '{1}', '{x}');
+      ASSERT pg_stat_get_xact_tuples_returned('sessions_pkey'::regclass) - before < 10;
+    END $$)"));
+}
+
 TEST_F(PostgresTest, RefusesANewerOrForeignSchemaByName) {
   run_sql(settings, "UPDATE store SET version = 99");
   EXPECT_THAT(error_of(open_backend(settings, Access::tool)),

@@ -116,7 +116,9 @@ END $$;
 CREATE FUNCTION put_sessions(the_region text, gone bigint[], ids bigint[], kinds bigint[], records bytea[])
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-  DELETE FROM sessions WHERE region = the_region AND id = ANY (gone);
+  -- A search for each id: given "id = ANY", a plan made for a small table walks the whole region.
+  DELETE FROM sessions WHERE ctid = ANY (ARRAY (
+    SELECT (SELECT ctid FROM sessions WHERE region = the_region AND id = g.id) FROM unnest(gone) g (id)));
   INSERT INTO sessions SELECT the_region, g.id, g.kind <> 0, g.record FROM unnest(ids, kinds, records) g (id, kind, record)
     ON CONFLICT (region, id) DO UPDATE SET record = excluded.record;
 END $$;
