@@ -163,7 +163,7 @@ TEST(Properties, AStandbyHasEverySessionAndTheGatewayConvergesAfterItsTakeover) 
         RC_ASSERT(!network.standby->next_deadline());
       }
       player.play_wild(number);
-      RC_ASSERT(check_counts(network) == "");
+      RC_ASSERT(check_counts(*network.engine) == "");
       RC_ASSERT(check_store(network) == "");
     }
     network.take_over();
