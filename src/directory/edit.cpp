@@ -1,6 +1,7 @@
 #include "directory/edit.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "base/overloaded.hpp"
 
@@ -39,8 +40,8 @@ Expected<Applied, DirectoryError> Edit::finish() {
     std::optional<DirectoryError> fault = find_fault(tables_, applied_.changes[index]);
     if (!fault) continue;
     fault->change = origins_[index];
-    for (auto undone = applied_.changes.rbegin(); undone != applied_.changes.rend(); ++undone) {
-      undone->before ? tables_.put(*undone->before) : tables_.erase(undone->record);
+    for (const DirectoryChange& undone : std::views::reverse(applied_.changes)) {
+      undone.before ? tables_.put(*undone.before) : tables_.erase(undone.record);
     }
     return fail(std::move(*fault));
   }
