@@ -101,7 +101,10 @@ void Membership::take_over(store::News::Takeover& takeover) {
 void Membership::store_again(const std::vector<std::uint64_t>& stored_sessions) {
   host_.submit();
   take_everything(engine_, stored_sessions, host_.changes());
+  host_.changes().keyed.push_back(
+      {store::Shelf::state, std::string(store::set_back_kind), "", format_time(clock_.now())});
   cursor_ = 0;
+
   const std::string advice =
       "calls and the directory are stored again; check tokens, webhooks, holds and the policy";
   host_.emit({.type = "store.set-back", .alarm = true, .details = {{"advice", advice}}});

@@ -14,6 +14,10 @@
 
 namespace bluelight::store {
 
+/// The kind of the row of `state` that an active node changes when the store has lost commits, so that its
+/// standbys load afresh.
+inline constexpr std::string_view set_back_kind = "set-back";
+
 /// What others have committed: the present form of each row that has changed.
 struct News {
   struct Takeover {

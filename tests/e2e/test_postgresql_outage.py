@@ -1,5 +1,6 @@
 """A region while PostgreSQL is away, and when it is back. Each test has a server of its own."""
 import contextlib
+import http.client
 import time
 
 import pytest
@@ -169,8 +170,14 @@ def test_a_store_that_loses_commits_gets_calls_and_emergencies_back(start_region
     wait_for(lambda: "store.set-back" in region.daemon.log, "the node to notice", WAIT)
     wait_equal(region.rows, (3, 2))
     wait_for(lambda: "node.dismissed" in region.standby.log, "the standby to notice", WAIT)
-    region.standby.wait_standby()
-    wait_equal(lambda: in_danger(standby), ["ann"])
+
+    def has_loaded_all():
+        with contextlib.suppress(OSError, http.client.HTTPException):
+            status = standby.request("GET", "/v1/status").json
+            return (status.get("connections"), status.get("calls")) == (3, 2)
+
+    wait_for(has_loaded_all, "the standby to load afresh", WAIT)
+    assert in_danger(standby) == ["ann"]
     standby.delete(EMERGENCY)
     wait_equal(radio.priorities, [(65, 6)])
     standby.put(EMERGENCY)

@@ -1,5 +1,7 @@
 #include "store/postgres/feed.hpp"
 
+#include <algorithm>
+
 #include "store/postgres/reading.hpp"
 
 namespace bluelight::store::postgres {
@@ -47,6 +49,11 @@ News directory_news_in(const Rows& rows) {
          rows.number(row, revision_column)});
   }
   return news;
+}
+
+std::string set_back_mark_in(const std::vector<Document>& state) {
+  const auto mark = std::ranges::find(state, set_back_kind, &Document::kind);
+  return mark != state.end() ? mark->body : "";
 }
 
 constexpr const char* select_session_news =
@@ -153,7 +160,9 @@ void Feed::follow_tokens(std::uint64_t revision) {
 void Feed::load_region() {
   begin_snapshot(connection_);
   commit_ = latest_commit();
-  deliver_({.state = read_shelf(connection_, Shelf::state)});
+  std::vector<Document> state = read_shelf(connection_, Shelf::state);
+  set_back_mark_ = set_back_mark_in(state);
+  deliver_({.state = std::move(state)});
   for (ChangeSet page = read_sessions(connection_, 0); !page.sessions.empty();) {
     const std::uint64_t last = page.sessions.back().id;
     deliver_({.sessions = std::move(page)});
@@ -172,7 +181,10 @@ void Feed::follow_region() {
   if (connection_.run(Query("SELECT FROM changes WHERE region = $1 AND number = $2", region, from + 1))
           .size() == 0)
     begin_anew("this standby has missed some of the region's commits");
-  News news{.state = read_shelf(connection_, Shelf::state),
+  std::vector<Document> state = read_shelf(connection_, Shelf::state);
+  // The counters may have passed this standby's again before it looked.
+  if (set_back_mark_in(state) != set_back_mark_) begin_anew("the store has lost commits");
+  News news{.state = std::move(state),
             .sessions = sessions_in(connection_.run(Query(select_session_news, region, from)))};
   connection_.execute("COMMIT");
   commit_ = latest;

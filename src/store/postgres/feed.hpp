@@ -45,6 +45,7 @@ class Feed {
   std::atomic<std::uint64_t> tokens_read_ = 0;
   std::optional<std::uint64_t> commit_;  ///< The region has been read, or is being loaded, up to here.
   std::uint64_t failures_ = 0;
+  std::string set_back_mark_;
   bool rereading_ = false;  ///< This node's own rows may be news too.
   bool loaded_ = false;
   bool taken_over_ = false;
