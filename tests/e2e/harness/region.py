@@ -59,6 +59,16 @@ class Node(Daemon):
         wait_for(lambda: self.role == "standby", f"{self.folder.name} to stand by", WAIT)
         return self
 
+    def stop(self):
+        """A node that the test has parted from its store may not be back yet, and then ends with 1."""
+        process = self.process
+        try:
+            super().stop()
+        except AssertionError as error:
+            was_parted = "store.failing" in self.log or "node.dismissed" in self.log
+            if not (was_parted and process.returncode == 1 and "by itself" not in str(error)):
+                raise
+
     def freeze(self):
         self.process.send_signal(signal.SIGSTOP)
         os.waitpid(self.process.pid, os.WUNTRACED)
